@@ -1,0 +1,128 @@
+//! What the processor offers, found at run time, behind a safe interface.
+#![allow(unsafe_code)]
+
+/// The instructions in use. Only [`Cpu::detect`] can switch the optional ones on.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Cpu {
+    /// AVX2, BMI1, BMI2, LZCNT and POPCNT are all present.
+    modern_x86: bool,
+}
+
+impl Cpu {
+    /// Plain integer code, which every other path is tested against.
+    pub const PORTABLE: Self = Self { modern_x86: false };
+
+    /// The best that this processor offers.
+    pub fn detect() -> Self {
+        #[cfg(target_arch = "x86_64")]
+        return Self {
+            modern_x86: is_x86_feature_detected!("avx2")
+                && is_x86_feature_detected!("bmi1")
+                && is_x86_feature_detected!("bmi2")
+                && is_x86_feature_detected!("lzcnt")
+                && is_x86_feature_detected!("popcnt"),
+        };
+        #[cfg(not(target_arch = "x86_64"))]
+        Self::PORTABLE
+    }
+
+    /// Runs `kernel` compiled for this processor.
+    ///
+    /// Only inlined code gains, so mark the closure and what it calls `#[inline(always)]`. The kernel's argument is a
+    /// constant in each copy, which removes the branch from [`Cpu::deposit`] and [`Cpu::extract`].
+    #[inline(always)]
+    pub fn run<R>(self, kernel: impl FnOnce(Self) -> R) -> R {
+        #[cfg(target_arch = "x86_64")]
+        if self.modern_x86 {
+            #[target_feature(enable = "avx2,bmi1,bmi2,lzcnt,popcnt")]
+            fn modern<R>(kernel: impl FnOnce(Cpu) -> R) -> R {
+                kernel(Cpu { modern_x86: true })
+            }
+            // SAFETY: `detect` saw each of these features.
+            return unsafe { modern(kernel) };
+        }
+        kernel(Self::PORTABLE)
+    }
+
+    /// Spreads the low bits of `bits` over the set bits of `mask` (`pdep`).
+    #[inline(always)]
+    pub fn deposit(self, mut bits: u64, mask: u64) -> u64 {
+        #[cfg(target_arch = "x86_64")]
+        if self.modern_x86 {
+            // SAFETY: `detect` saw BMI2.
+            return unsafe { std::arch::x86_64::_pdep_u64(bits, mask) };
+        }
+        // A run of ones at a time, so that sparse and dense masks are both quick.
+        let (mut rest, mut result) = (mask, 0);
+        while rest != 0 {
+            let run = lowest_run(rest);
+            result |= (bits << run.trailing_zeros()) & run;
+            bits = bits.unbounded_shr(run.count_ones());
+            rest ^= run;
+        }
+        result
+    }
+
+    /// Gathers the bits of `bits` under the set bits of `mask` into the low bits (`pext`).
+    #[inline(always)]
+    pub fn extract(self, bits: u64, mask: u64) -> u64 {
+        #[cfg(target_arch = "x86_64")]
+        if self.modern_x86 {
+            // SAFETY: `detect` saw BMI2.
+            return unsafe { std::arch::x86_64::_pext_u64(bits, mask) };
+        }
+        let (mut rest, mut result, mut filled) = (mask, 0, 0);
+        while rest != 0 {
+            let run = lowest_run(rest);
+            result |= (bits & run) >> run.trailing_zeros() << filled;
+            filled += run.count_ones();
+            rest ^= run;
+        }
+        result
+    }
+}
+
+#[inline(always)]
+fn lowest_run(mask: u64) -> u64 {
+    mask & !mask.wrapping_add(mask & mask.wrapping_neg())
+}
+
+/// Starts loading `items[index]` into the cache. An index out of range is harmless.
+#[inline(always)]
+pub fn prefetch<T>(items: &[T], index: usize) {
+    let address = items.as_ptr().wrapping_add(index);
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: a prefetch never faults, and SSE is part of x86-64.
+    unsafe {
+        std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(address.cast());
+    }
+    #[cfg(target_arch = "aarch64")]
+    // SAFETY: a prefetch never faults and changes no state.
+    unsafe {
+        std::arch::asm!("prfm pldl1keep, [{0}]", in(reg) address, options(nostack, readonly, preserves_flags));
+    }
+    let _ = address;
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn deposit_and_extract_match_their_definitions() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        for round in 0..2000 {
+            let (bits, a, b) = (rng.u64(..), rng.u64(..), rng.u64(..));
+            let mask = [0, !0, a, a & b, a | b][round % 5];
+            let (mut deposited, mut extracted) = (0, 0);
+            for (low, high) in (0..64).filter(|bit| mask >> bit & 1 == 1).enumerate() {
+                deposited |= (bits >> low & 1) << high;
+                extracted |= (bits >> high & 1) << low;
+            }
+            for cpu in [Cpu::PORTABLE, Cpu::detect()] {
+                assert_eq!(cpu.run(|cpu| cpu.deposit(bits, mask)), deposited);
+                assert_eq!(cpu.run(|cpu| cpu.extract(bits, mask)), extracted);
+            }
+        }
+    }
+}

@@ -1,0 +1,22 @@
+//! Exact and rightmost LZ77 parsing in compact space, and range predecessor queries.
+
+mod cpu;
+mod lce;
+mod pages;
+mod parse;
+mod phrase;
+mod progress;
+mod workers;
+
+pub use parse::{Engine, ParseError, ParseOptions, RightmostMethod, parse};
+pub use phrase::{InvalidPhrase, Phrase, rebuild};
+pub use progress::{Phase, Progress};
+
+/// Building blocks shared with the `lzc-cli` crate. They are not part of the public API and may change in any release.
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::cpu::{Cpu, prefetch};
+    pub use crate::lce::common_prefix;
+    pub use crate::pages::{OutOfMemory, Pages};
+    pub use crate::workers::Workers;
+}

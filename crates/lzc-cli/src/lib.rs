@@ -1,0 +1,1 @@
+//! Phrases to bytes and back, and the `lzc` command.

@@ -1,0 +1,5 @@
+//! A compressor whose window is the whole input, and an exact LZ77 parser in small memory.
+
+pub use lz_core::{
+    Engine, InvalidPhrase, ParseError, ParseOptions, Phase, Phrase, Progress, RightmostMethod, parse, rebuild,
+};

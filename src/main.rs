@@ -1,0 +1,3 @@
+//! The `lzc` command.
+
+fn main() {}
