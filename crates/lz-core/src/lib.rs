@@ -18,7 +18,7 @@ pub use progress::{Phase, Progress};
 pub mod internal {
     pub use crate::cpu::{Cpu, prefetch};
     pub use crate::lce::common_prefix;
-    pub use crate::matches::{LongRepeats, Repeat};
+    pub use crate::matches::{LongRepeats, Match, MatchLists, NearestMatches, Repeat};
     pub use crate::pages::{OutOfMemory, Pages};
     pub use crate::workers::Workers;
 }

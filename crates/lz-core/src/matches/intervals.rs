@@ -1,0 +1,117 @@
+//! The tree of LCP intervals: a suffix tree's inner nodes, with their depths rounded down to a few values.
+
+use libsais::SuffixArrayConstruction;
+
+use crate::cpu::prefetch;
+use crate::lce::common_prefix;
+use crate::pages::{OutOfMemory, Pages};
+use crate::workers::Workers;
+
+/// The depths that a node may have. Their number bounds the path from a leaf to the root on any text.
+pub(super) const DEPTHS: [u16; 32] = [
+    0, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 16, 18, 20, 22, 24, 28, 32, 36, 40, 48, 56, 64, 80, 96, 128,
+    176, 256,
+];
+pub(super) const DEEPEST: usize = DEPTHS[DEPTHS.len() - 1] as usize;
+
+/// For each length, the index of the greatest of `DEPTHS` that it reaches.
+const LEVELS: [u8; DEEPEST + 1] = {
+    let (mut levels, mut len) = ([0; DEEPEST + 1], 1);
+    while len <= DEEPEST {
+        let below = levels[len - 1];
+        levels[len] = below + (DEPTHS[below as usize + 1] as usize == len) as u8;
+        len += 1;
+    }
+    levels
+};
+
+const LEVEL_BITS: u32 = DEPTHS.len().ilog2();
+/// The longest text, set by the bits left for a parent's index.
+pub(super) const MOST_LEAVES: usize = 1 << (u32::BITS - LEVEL_BITS);
+pub(super) const ROOT: usize = 0;
+/// How many rows ahead a pass over the suffix array loads what it will need.
+const AHEAD: usize = 32;
+
+/// A parent and a level in one word, and a word for the tree's user.
+pub(super) type Node = [u32; 2];
+
+pub(super) fn parent(node: Node) -> usize {
+    (node[0] >> LEVEL_BITS) as usize
+}
+
+pub(super) fn depth(node: Node) -> u16 {
+    DEPTHS[node[0] as usize % DEPTHS.len()]
+}
+
+#[derive(Debug)]
+pub(super) struct IntervalTree {
+    pub nodes: Pages<Node>,
+    /// For each suffix, the deepest node above it.
+    pub leaves: Pages<u32>,
+}
+
+impl IntervalTree {
+    /// The tree of `text`, which is freed as soon as it has served: the peak is 13 bytes for each of its own.
+    pub fn new(text: Pages<u8>, workers: &Workers) -> Result<Self, OutOfMemory> {
+        let len = text.len();
+        assert!(len < MOST_LEAVES);
+        // The suffix array lies in the upper half. The nodes grow from below and never catch up with the row being read.
+        let mut nodes = Pages::<Node>::zeroed(len + 2)?;
+        let words = nodes.as_flattened_mut();
+        let first_row = words.len() - len;
+        let suffixes = &mut words[first_row..];
+        if len > 1 {
+            let sorter = SuffixArrayConstruction::for_text(&text[..]);
+            let sorter = sorter.in_borrowed_buffer(bytemuck::cast_slice_mut::<u32, i32>(suffixes));
+            sorter.single_threaded().run().map_err(|_| OutOfMemory { bytes: len })?;
+        }
+        let levels = levels_shared_with_next(&text, suffixes, workers)?;
+        drop(text);
+        let mut leaves = Pages::zeroed(len)?;
+        link(words, first_row, &levels, &mut leaves);
+        Ok(Self { nodes, leaves })
+    }
+}
+
+/// Comparing directly costs one cache miss a row, where the linear-time methods cost three, and the cap keeps it linear.
+fn levels_shared_with_next(text: &[u8], suffixes: &[u32], workers: &Workers) -> Result<Pages<u8>, OutOfMemory> {
+    const ROWS: usize = 1 << 16;
+    let mut levels = Pages::zeroed(text.len())?;
+    workers.for_each(levels.chunks_mut(ROWS).enumerate(), |(chunk, levels)| {
+        let suffixes = &suffixes[chunk * ROWS..];
+        for (row, (level, pair)) in levels.iter_mut().zip(suffixes.windows(2)).enumerate() {
+            if let Some(&ahead) = suffixes.get(row + AHEAD) {
+                prefetch(text, ahead as usize);
+                prefetch(text, ahead as usize + 48);
+            }
+            let (this, next) = (&text[pair[0] as usize..], &text[pair[1] as usize..]);
+            *level = LEVELS[common_prefix(&this[..this.len().min(DEEPEST)], next)];
+        }
+    });
+    Ok(levels)
+}
+
+/// Makes the nodes in one pass over the rows, with a stack of the intervals that are still open.
+fn link(words: &mut [u32], first_row: usize, levels: &[u8], leaves: &mut [u32]) {
+    let mut open = [(0, ROOT as u32); DEPTHS.len()];
+    let (mut top, mut count) = (0, 1);
+    for (row, &level) in levels.iter().enumerate() {
+        if let Some(&ahead) = words.get(first_row + row + AHEAD) {
+            prefetch(leaves, ahead as usize);
+        }
+        let suffix = words[first_row + row] as usize;
+        let level = u32::from(level);
+        leaves[suffix] = if level > open[top].0 { count } else { open[top].1 };
+        while level < open[top].0 {
+            let (closed_level, closed) = open[top];
+            top -= 1;
+            let parent = if level > open[top].0 { count } else { open[top].1 };
+            words[2 * closed as usize..][..2].copy_from_slice(&[parent << LEVEL_BITS | closed_level, 0]);
+        }
+        if level > open[top].0 {
+            top += 1;
+            open[top] = (level, count);
+            count += 1;
+        }
+    }
+}

@@ -1,0 +1,243 @@
+//! For each position, the nearest source of every useful length.
+//!
+//! Each node of the interval tree remembers the latest position below it. Going up from a position's leaf meets the
+//! nearest source of each depth, longest first, and leaves the position there for those that follow.
+
+use std::ops::Range;
+
+use super::intervals::{DEEPEST, DEPTHS, IntervalTree, MOST_LEAVES, ROOT, depth, parent};
+use crate::cpu::prefetch;
+use crate::pages::{HUGE_PAGE, OutOfMemory, Pages};
+use crate::workers::Workers;
+
+/// The positions whose paths are loaded together.
+const BATCH: usize = 128;
+
+/// At least `len` bytes here equal those `distance` bytes earlier.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[allow(missing_docs)]
+pub struct Match {
+    pub distance: u32,
+    pub len: u32,
+}
+
+/// The matches of consecutive indexed positions, in a buffer of fixed size.
+#[derive(Debug)]
+pub struct MatchLists {
+    matches: Vec<Match>,
+    /// Where each position's list starts, and where the last one ends.
+    bounds: Vec<u32>,
+    most_positions: usize,
+    pieces: Vec<Range<usize>>,
+}
+
+impl MatchLists {
+    /// The matches that there is room for, on average, at each position. Where there are more, fewer positions fit.
+    const AVERAGE: usize = 4;
+    /// The memory for each position of capacity.
+    pub const BYTES_PER_POSITION: usize = Self::AVERAGE * size_of::<Match>() + 5;
+
+    /// Room for the lists of up to `positions` positions.
+    pub fn with_capacity(positions: usize) -> Self {
+        let matches = vec![Match::default(); positions * Self::AVERAGE + positions.min(BATCH) * DEPTHS.len()];
+        Self { matches, bounds: Vec::with_capacity(positions + 1), most_positions: positions, pieces: Vec::new() }
+    }
+
+    /// The positions that have a list, in order.
+    pub fn pieces(&self) -> &[Range<usize>] {
+        &self.pieces
+    }
+
+    /// The list of the position that is number `index` in [`MatchLists::pieces`]: longest and farthest first.
+    #[inline(always)]
+    pub fn get(&self, index: usize) -> &[Match] {
+        match self.bounds.get(index..index + 2) {
+            Some(&[start, end]) => &self.matches[start as usize..end as usize],
+            _ => &[],
+        }
+    }
+}
+
+/// An index of some pieces of a text, which hands out their matches in text order.
+#[derive(Debug)]
+pub struct NearestMatches {
+    tree: IntervalTree,
+    /// What is left to visit, last piece first.
+    pieces: Vec<Range<usize>>,
+    /// Nodes hold positions as offsets from here, plus 1.
+    base: usize,
+    visited: usize,
+}
+
+impl NearestMatches {
+    /// The most positions in one index.
+    pub const MOST_POSITIONS: usize = MOST_LEAVES - 1;
+    /// The most bytes from the start of the first piece to the end of the last.
+    pub const MOST_SPAN: usize = u32::MAX as usize - 1;
+    /// Lengths below this are exact, unless a piece ends first. Longer ones are rounded down, to 256 at most.
+    pub const EXACT_BELOW: u32 = 16;
+
+    /// The most memory that an index of so many positions takes.
+    pub fn peak_memory(positions: u64) -> u64 {
+        13 * positions + (3 * HUGE_PAGE as u64).min(positions * 4)
+    }
+
+    /// Indexes `pieces`, which are ordered, disjoint and not empty. Sources and copies both lie within a piece.
+    pub fn new(text: &[u8], mut pieces: Vec<Range<usize>>, workers: &Workers) -> Result<Self, OutOfMemory> {
+        let base = pieces.first().map_or(0, |first| first.start);
+        assert!(pieces.last().is_none_or(|last| last.end - base <= Self::MOST_SPAN));
+        let mut joined = Pages::zeroed(pieces.iter().map(Range::len).sum())?;
+        let mut filled = 0;
+        for piece in &pieces {
+            joined[filled..][..piece.len()].copy_from_slice(&text[piece.clone()]);
+            filled += piece.len();
+        }
+        pieces.reverse();
+        Ok(Self { tree: IntervalTree::new(joined, workers)?, pieces, base, visited: 0 })
+    }
+
+    /// The first position not yet visited.
+    pub fn position(&self) -> Option<usize> {
+        self.pieces.last().map(|piece| piece.start)
+    }
+
+    /// Visits positions until `lists` is full or `end` is reached, and leaves their matches in it.
+    pub fn fill(&mut self, lists: &mut MatchLists, end: usize) {
+        lists.pieces.clear();
+        lists.bounds.clear();
+        lists.bounds.push(0);
+        let mut used = 0;
+        while let Some(piece) = self.pieces.pop_if(|piece| piece.start < end) {
+            let room = (lists.most_positions + 1 - lists.bounds.len()).min((lists.matches.len() - used) / DEPTHS.len());
+            let batch = piece.start..piece.end.min(end).min(piece.start + BATCH.min(room));
+            if batch.end < piece.end {
+                self.pieces.push(batch.end..piece.end);
+            }
+            if batch.is_empty() {
+                break;
+            }
+            self.load_paths(batch.len());
+            for position in batch.clone() {
+                used += self.visit(position, piece.end - position, &mut lists.matches[used..][..DEPTHS.len()]);
+                lists.bounds.push(used as u32);
+            }
+            match lists.pieces.last_mut() {
+                Some(last) if last.end == batch.start => last.end = batch.end,
+                _ => lists.pieces.push(batch),
+            }
+        }
+    }
+
+    /// Brings the paths of the next `count` positions into the cache, a level at a time so that the misses overlap.
+    fn load_paths(&self, mut count: usize) {
+        let (nodes, leaves) = (&self.tree.nodes[..], &self.tree.leaves[self.visited..]);
+        let mut cursors = [0; BATCH];
+        cursors[..count].copy_from_slice(&leaves[..count]);
+        leaves.iter().skip(count).take(count).for_each(|&leaf| prefetch(nodes, leaf as usize));
+        while count > 0 {
+            let mut kept = 0;
+            for index in 0..count {
+                let above = parent(nodes[cursors[index % BATCH] as usize]);
+                prefetch(nodes, above);
+                cursors[kept % BATCH] = above as u32;
+                kept += usize::from(above != ROOT);
+            }
+            count = kept;
+        }
+    }
+
+    /// Writes the matches of `position`, whose piece has `room` bytes from there on, and returns their number.
+    #[inline(always)]
+    fn visit(&mut self, position: usize, room: usize, matches: &mut [Match]) -> usize {
+        let nodes = &mut self.tree.nodes[..];
+        let (here, room) = ((position - self.base + 1) as u32, room.min(DEEPEST) as u32);
+        let mut index = self.tree.leaves[self.visited] as usize;
+        self.visited += 1;
+        let (mut count, mut nearest) = (0, 0);
+        while index != ROOT {
+            let node = &mut nodes[index];
+            let (len, latest) = (u32::from(depth(*node)), node[1]);
+            matches[count % DEPTHS.len()] = Match { distance: here - latest, len: len.min(room) };
+            count += usize::from(latest > nearest);
+            nearest = nearest.max(latest);
+            // Past the end of its piece, the indexed suffix is not the text's.
+            node[1] = if len <= room { here } else { latest };
+            index = parent(*node);
+        }
+        count
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::lce::common_prefix;
+
+    fn all_matches(text: &[u8], pieces: &[Range<usize>], capacity: usize) -> Vec<(usize, Vec<Match>)> {
+        let mut finder = NearestMatches::new(text, pieces.to_vec(), &Workers::new(1)).unwrap();
+        let (mut lists, mut all) = (MatchLists::with_capacity(capacity), Vec::new());
+        while finder.position().is_some() {
+            finder.fill(&mut lists, usize::MAX);
+            let positions = lists.pieces().iter().cloned().flatten().enumerate();
+            all.extend(positions.map(|(index, position)| (position, lists.get(index).to_vec())));
+        }
+        assert!(all.iter().map(|(position, _)| *position).eq(pieces.iter().cloned().flatten()));
+        all
+    }
+
+    fn brute_force(text: &[u8], position: usize) -> Vec<Match> {
+        let mut matches = Vec::<Match>::new();
+        for distance in 1..=position {
+            let shared = common_prefix(&text[position..], &text[position - distance..]);
+            let len = DEPTHS.into_iter().rfind(|&depth| usize::from(depth) <= shared).unwrap().into();
+            if len > matches.first().map_or(0, |longest| longest.len) {
+                matches.insert(0, Match { distance: distance as u32, len });
+            }
+        }
+        matches
+    }
+
+    /// Random letters mixed with copies, some of which overlap themselves.
+    fn repetitive(rng: &mut fastrand::Rng, len: usize) -> Vec<u8> {
+        let (mut text, letters, longest) = (vec![255], [0, 1, 3, 255][rng.usize(..4)], [1, 20, 400][rng.usize(..3)]);
+        while text.len() < len {
+            let source = rng.usize(..text.len());
+            (source..source + rng.usize(..longest)).for_each(|from| text.push(text[from]));
+            text.push(rng.u8(..=letters));
+        }
+        text.truncate(len);
+        text
+    }
+
+    #[test]
+    fn lists_equal_brute_force() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        for len in (1..40).chain([300, 900].repeat(20)) {
+            let text = repetitive(&mut rng, len);
+            for (position, matches) in all_matches(&text, std::slice::from_ref(&(0..len)), rng.usize(1..500)) {
+                assert_eq!(matches, brute_force(&text, position), "at {position} of {text:?}");
+            }
+        }
+    }
+
+    #[test]
+    fn no_match_crosses_the_seam_between_pieces() {
+        let (mut rng, mut checked) = (fastrand::Rng::with_seed(2), 0);
+        for _ in 0..40 {
+            let text = repetitive(&mut rng, 2000);
+            let pieces: Vec<_> = (0..20).map(|k| 100 * k + rng.usize(..40)..100 * k + rng.usize(41..100)).collect();
+            for (position, matches) in all_matches(&text, &pieces, 300) {
+                for Match { distance, len } in matches {
+                    assert!(common_prefix(&text[position..], &text[position - distance as usize..]) >= len as usize);
+                    checked += 1;
+                }
+            }
+        }
+        assert!(checked > 10_000);
+    }
+
+    #[test]
+    fn short_lengths_are_exact() {
+        assert!((2..=NearestMatches::EXACT_BELOW as u16).all(|len| DEPTHS.contains(&len)));
+    }
+}
