@@ -1,12 +1,20 @@
 //! Exact and rightmost LZ77 parsing in compact space, and range predecessor queries.
 
 mod cpu;
+mod fm;
 mod lce;
 mod matches;
+mod order;
+mod output;
 mod pages;
 mod parse;
 mod phrase;
+mod position;
 mod progress;
+mod rightmost;
+mod succinct;
+#[cfg(test)]
+mod testing;
 mod workers;
 
 pub use parse::{Engine, ParseError, ParseOptions, RightmostMethod, parse};

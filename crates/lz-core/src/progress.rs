@@ -33,3 +33,17 @@ pub struct Progress {
     /// An estimate of the share of the whole run's time that has passed, from 0 to 1.
     pub fraction: f64,
 }
+
+/// Turns each phase's own progress into that of the run.
+pub(crate) struct Reporter<'a> {
+    pub callback: &'a mut dyn FnMut(Progress),
+    /// The rough costs of indexing, parsing and finding rightmost sources.
+    pub weights: [f64; 3],
+}
+
+impl Reporter<'_> {
+    pub fn report(&mut self, phase: Phase, done: f64) {
+        let passed = self.weights[..phase as usize].iter().sum::<f64>() + done * self.weights[phase as usize];
+        (self.callback)(Progress { phase, fraction: (passed / self.weights.iter().sum::<f64>()).min(1.0) });
+    }
+}

@@ -38,6 +38,14 @@ impl Workers {
         }
     }
 
+    /// Runs both tasks in the pool. The thread that finishes first helps with the other's [`Workers::for_each`].
+    pub fn both<A: Send, B: Send>(&self, a: impl FnOnce() -> A + Send, b: impl FnOnce() -> B + Send) -> (A, B) {
+        match &self.pool {
+            Some(pool) => pool.join(a, b),
+            None => (a(), b()),
+        }
+    }
+
     /// Runs `here` on the calling thread while the pool runs `elsewhere`. Alone, it runs `here` first.
     pub fn join<A, B: Send>(&self, here: impl FnOnce() -> A, elsewhere: impl FnOnce() -> B + Send) -> (A, B) {
         let Some(pool) = &self.pool else {

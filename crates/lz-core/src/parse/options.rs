@@ -1,5 +1,6 @@
 //! The choices of a parse, and the memory that each needs.
 
+use crate::order::SuffixArray;
 use crate::pages::OutOfMemory;
 
 /// What an engine may use beyond its share per byte of text.
@@ -76,7 +77,10 @@ impl ParseOptions {
     }
 
     fn peak_of(&self, engine: Engine, len: u64) -> u64 {
+        let wide = len > SuffixArray::<u32>::longest_text() as u64;
         let per_byte = match (engine, self.rightmost) {
+            (Engine::SuffixArray, None) if wide => 13,
+            (Engine::SuffixArray, Some(_)) if wide => 21,
             (Engine::SuffixArray, None) => 9,
             (Engine::SuffixArray, Some(_)) => 13,
             (Engine::BackwardSearch, _) | (_, Some(_)) => 4,

@@ -1,0 +1,117 @@
+//! Sorting the suffixes that start in one block, although they run on past its end.
+
+use std::ops::Range;
+
+use crate::lce::common_prefix;
+use crate::pages::{OutOfMemory, Pages};
+use crate::position::Position;
+
+/// How many entries the buffer for blocks of `len` suffixes needs.
+pub(super) fn buffer_len(len: usize) -> usize {
+    len + len / 16 + 2
+}
+
+/// Writes the offsets in `block` of its suffixes, in their order in the whole text, to the start of `order`.
+///
+/// Two of them can agree up to the block's end only if the *tail*, the text after the block, also starts inside it. So it
+/// is enough to sort the block with one byte more of the tail than its longest such match. If that is much, as in periodic
+/// text, each symbol is instead marked with whether its suffix is greater than the tail, which settles the same ties.
+pub(super) fn sort<P: Position>(text: &[u8], block: Range<usize>, order: &mut [P]) -> Result<(), OutOfMemory> {
+    let room = order.len() - block.len();
+    let sorted = match overhang(text, block.clone(), room, order) {
+        Some(overhang) => {
+            P::sort_bytes(&text[block.start..block.end + overhang], order)?;
+            block.len() + overhang
+        }
+        None => {
+            let marked = mark(text, block.clone(), order)?;
+            P::sort_wide_symbols(&marked, order)?;
+            marked.len()
+        }
+    };
+    let mut kept = 0;
+    for entry in 0..sorted {
+        let offset = order[entry];
+        order[kept] = offset;
+        kept += usize::from(offset.get() < block.len());
+    }
+    Ok(())
+}
+
+/// How much of the tail must be sorted with the block, unless that is more than `room`.
+fn overhang<P: Position>(text: &[u8], block: Range<usize>, room: usize, scratch: &mut [P]) -> Option<usize> {
+    const WORD: usize = 8;
+    let tail = &text[block.end..];
+    let mut longest = WORD - 1;
+    if let Some(first_word) = tail.first_chunk::<WORD>() {
+        let mut matcher = TailMatcher::new(text, block.end, scratch);
+        for (position, word) in block.clone().zip(text[block.start..].windows(WORD)) {
+            if word == first_word {
+                longest = longest.max(matcher.match_len(position));
+                if longest > room {
+                    break;
+                }
+            }
+        }
+    }
+    Some(tail.len().min(longest + 1)).filter(|&overhang| overhang <= room)
+}
+
+/// The block with each byte moved below or above a last symbol that stands for the tail, which is not empty.
+fn mark<P: Position>(text: &[u8], block: Range<usize>, scratch: &mut [P]) -> Result<Pages<u16>, OutOfMemory> {
+    let tail = &text[block.end..];
+    let mut marked = Pages::zeroed(block.len() + 1)?;
+    marked[block.len()] = u16::from(tail[0]) + 1;
+    let mut matcher = TailMatcher::new(text, block.end, scratch);
+    for (position, symbol) in block.zip(&mut marked[..]) {
+        let shared = if text[position] == tail[0] { matcher.match_len(position) } else { 0 };
+        let greater = tail.get(shared).is_none_or(|&byte| text[position + shared] > byte);
+        *symbol = u16::from(text[position]) + 2 * u16::from(greater);
+    }
+    Ok(marked)
+}
+
+/// Matches rising positions against the tail in linear time, by the Z algorithm.
+struct TailMatcher<'a, P> {
+    text: &'a [u8],
+    tail: usize,
+    /// How far the tail matches itself at each shift below `known_shifts`.
+    self_matches: &'a mut [P],
+    known_shifts: usize,
+    /// The matches that reach furthest, of those that start in the block and in the tail.
+    in_block: Range<usize>,
+    in_tail: Range<usize>,
+}
+
+impl<'a, P: Position> TailMatcher<'a, P> {
+    fn new(text: &'a [u8], tail: usize, self_matches: &'a mut [P]) -> Self {
+        Self { text, tail, self_matches, known_shifts: 1, in_block: 0..0, in_tail: 0..0 }
+    }
+
+    #[inline(always)]
+    fn match_len(&mut self, position: usize) -> usize {
+        while position < self.in_block.end && self.known_shifts <= position - self.in_block.start {
+            let len;
+            (len, self.in_tail) = self.extend(self.tail + self.known_shifts, self.in_tail.clone());
+            self.self_matches[self.known_shifts] = P::new(len);
+            self.known_shifts += 1;
+        }
+        let len;
+        (len, self.in_block) = self.extend(position, self.in_block.clone());
+        len
+    }
+
+    /// The match length at `position`, which is after the start of the match `furthest`, and the new furthest match.
+    #[inline(always)]
+    fn extend(&self, position: usize, furthest: Range<usize>) -> (usize, Range<usize>) {
+        let covered = furthest.end.saturating_sub(position);
+        if covered > 0 {
+            let mirrored = self.self_matches[position - furthest.start].get();
+            if mirrored < covered {
+                return (mirrored, furthest);
+            }
+        }
+        let len = covered + common_prefix(&self.text[position + covered..], &self.text[self.tail + covered..]);
+        (len, position..position + len)
+    }
+}

@@ -1,0 +1,135 @@
+//! Building the index in compact space: from the end of the text, one block of suffixes at a time.
+//!
+//! A block is sorted by itself, its suffixes are ranked in the index so far, and its BWT symbols and samples are inserted
+//! at those ranks. One thread sorts the next block while the others rank and insert.
+
+use super::insert::Batch;
+use super::samples::{Anchors, Samples};
+use super::shape::Shape;
+use super::wavelet::Wavelet;
+use super::{FmIndex, Layout, block};
+use crate::cpu::{Cpu, prefetch};
+use crate::pages::{OutOfMemory, Pages};
+use crate::position::Position;
+use crate::workers::Workers;
+
+/// How many entries ahead a random read is announced.
+const LOOKAHEAD: usize = 32;
+
+/// A text with its symbols counted, ready to be indexed.
+pub(crate) struct Builder<'a> {
+    text: &'a [u8],
+    shape: Shape,
+    /// The number of distinct bytes.
+    pub alphabet: usize,
+}
+
+/// The working space of a merge, for one block.
+struct Scratch<P> {
+    ranks: Pages<P>,
+    symbols: [Pages<u8>; 2],
+}
+
+impl<'a> Builder<'a> {
+    /// `text` must not be empty.
+    pub fn new(text: &'a [u8]) -> Self {
+        // Four tables, so that a run of one byte does not wait on one counter.
+        let mut tables = [[0usize; 256]; 4];
+        let (groups, rest) = text.as_chunks::<4>();
+        for group in groups {
+            tables.iter_mut().zip(group).for_each(|(table, &byte)| table[usize::from(byte)] += 1);
+        }
+        rest.iter().for_each(|&byte| tables[0][usize::from(byte)] += 1);
+        tables[0][usize::from(symbol_before(text, 0))] += 1;
+        let counts = std::array::from_fn(|symbol| tables.iter().map(|table| table[symbol]).sum());
+        Self { text, shape: Shape::new(&counts), alphabet: counts.iter().filter(|&&count| count > 0).count() }
+    }
+
+    /// See [`Layout::fit`].
+    pub fn layout<P: Position>(&self, share: usize, extra: usize, threads: usize) -> Layout {
+        Layout::fit::<P>(&self.shape, self.text.len(), share, extra, threads)
+    }
+
+    /// Builds the index, telling `progress` the share of the text that is in it.
+    pub fn build<P: Position>(
+        self,
+        layout: &Layout,
+        workers: &Workers,
+        cpu: Cpu,
+        mut progress: impl FnMut(f64),
+    ) -> Result<FmIndex, OutOfMemory> {
+        let Self { text, shape, .. } = self;
+        let (len, block_len) = (text.len(), layout.block_len);
+        let (wavelet, samples) = (Wavelet::new(shape)?, Samples::new(len, layout.sample_shift)?);
+        let anchors = Anchors { spacing: 1, rows: Vec::new() };
+        let mut index = FmIndex { wavelet, samples, anchors, len, first: len + 1, first_row: 0, cpu };
+        let mut scratch = Scratch {
+            ranks: Pages::zeroed(block_len)?,
+            symbols: [Pages::zeroed(block_len)?, Pages::zeroed(block_len)?],
+        };
+        let mut order = Pages::<P>::zeroed(block::buffer_len(block_len))?;
+        let mut next_order = Pages::<P>::zeroed(order.len())?;
+
+        // The empty suffix is a block of its own, and the zeroed buffers already hold its order and its rank.
+        let mut merging = len..len + 1;
+        while !merging.is_empty() {
+            let sorting = merging.start.saturating_sub(block_len)..merging.start;
+            let sort = || match sorting.len() {
+                0 => Ok(()),
+                sorted => block::sort(text, sorting.clone(), &mut next_order[..block::buffer_len(sorted)]),
+            };
+            let merge = || {
+                if merging.start < len {
+                    index.rank_block(text, &mut scratch.ranks[..merging.len()], layout, workers);
+                }
+                index.merge(text, &mut order[..merging.len()], &mut scratch, workers);
+            };
+            workers.both(sort, merge).0?;
+            progress((len - merging.start) as f64 / len as f64);
+            std::mem::swap(&mut order, &mut next_order);
+            merging = sorting;
+        }
+        index.anchors = Anchors::new(&index.samples, len);
+        Ok(index)
+    }
+}
+
+/// The BWT symbol of the suffix at `position`. No walk uses that of position 0, so any symbol of the text will do there.
+#[inline(always)]
+fn symbol_before(text: &[u8], position: usize) -> u8 {
+    text[position.saturating_sub(1)]
+}
+
+impl FmIndex {
+    /// Adds the block that ends where the index begins, given its sorted offsets and, in `scratch`, its ranks.
+    fn merge<P: Position>(&mut self, text: &[u8], order: &mut [P], scratch: &mut Scratch<P>, workers: &Workers) {
+        let (len, start) = (order.len(), self.first - order.len());
+        let ranks = &mut scratch.ranks[..len];
+        let [symbols, spare_symbols] = scratch.symbols.each_mut().map(|symbols| &mut symbols[..len]);
+        let step_mask = (1 << self.samples.shift) - 1;
+        // `order` turns into the slots in place, so what the samples need of it is set aside first.
+        let sampled = &mut *spare_symbols;
+        let mut quotients = vec![0; (len >> self.samples.shift) + 2];
+        let mut sample_count = 0;
+        for entry in 0..len {
+            if let Some(ahead) = order.get(entry + LOOKAHEAD) {
+                prefetch(ranks, ahead.get());
+                prefetch(text, start + ahead.get());
+            }
+            let offset = order[entry].get();
+            let position = start + offset;
+            (order[entry], symbols[entry]) = (ranks[offset], symbol_before(text, position));
+            sampled[entry] = u8::from(position & step_mask == 0);
+            quotients[sample_count] = (position >> self.samples.shift) as u32;
+            sample_count += usize::from(sampled[entry]);
+            if offset == 0 {
+                self.first_row = order[entry].get() + entry;
+            }
+        }
+        self.samples.insert(order, sampled, &quotients[..sample_count], self.cpu);
+        let (batch, scratch) = (Batch { slots: order, symbols }, Batch { slots: ranks, symbols: spare_symbols });
+        self.wavelet.insert(batch, scratch, workers, self.cpu);
+        self.wavelet.link(self.first_row);
+        self.first = start;
+    }
+}

@@ -1,0 +1,144 @@
+//! Inserting a sorted batch of symbols into the wavelet tree, node by node and in place.
+
+use std::sync::Mutex;
+
+use super::line::{LINE_DIGITS, Line, SPAN_DIGITS, SPAN_LINES, matches};
+use super::shape::{ARITY, Child, Node};
+use super::splice::splice;
+use super::wavelet::{Span, Wavelet};
+use crate::cpu::Cpu;
+use crate::position::Position;
+use crate::workers::Workers;
+
+/// Symbols, and for each how many of a node's present entries come before it.
+pub(super) struct Batch<'a, P> {
+    pub slots: &'a mut [P],
+    pub symbols: &'a mut [u8],
+}
+
+impl<'a, P> Batch<'a, P> {
+    fn take_front(&mut self, len: usize) -> Batch<'a, P> {
+        let whole = "the children's shares add up to the batch";
+        Batch {
+            slots: self.slots.split_off_mut(..len).expect(whole),
+            symbols: self.symbols.split_off_mut(..len).expect(whole),
+        }
+    }
+}
+
+/// One node's part of the tree.
+struct Storage<'a> {
+    lines: &'a mut [Line],
+    spans: &'a mut [Span],
+    digit_counts: &'a mut [usize; ARITY],
+}
+
+struct Insertion<'a> {
+    nodes: &'a [Node],
+    storage: Vec<Mutex<Storage<'a>>>,
+    workers: &'a Workers,
+    cpu: Cpu,
+}
+
+impl Wavelet {
+    /// Inserts `batch`, using it and `scratch`, of the same length, as working space. [`Wavelet::link`] must follow.
+    pub fn insert<P: Position>(&mut self, batch: Batch<P>, scratch: Batch<P>, workers: &Workers, cpu: Cpu) {
+        let (mut lines, mut spans) = (&mut self.lines[..], &mut self.spans[..]);
+        let mut storage = Vec::new();
+        for (bounds, digit_counts) in self.first_spans.windows(2).zip(&mut self.digit_counts) {
+            let (own_lines, own_spans);
+            (own_lines, lines) = lines.split_at_mut((bounds[1] - bounds[0]) * SPAN_LINES);
+            (own_spans, spans) = spans.split_at_mut(bounds[1] - bounds[0]);
+            storage.push(Mutex::new(Storage { lines: own_lines, spans: own_spans, digit_counts }));
+        }
+        let nodes = &self.shape.nodes;
+        Insertion { nodes, storage, workers, cpu }.descend(nodes.len() - 1, batch, scratch);
+    }
+}
+
+impl Insertion<'_> {
+    fn descend<P: Position>(&self, index: usize, mut batch: Batch<P>, mut sorted: Batch<P>) {
+        let node = &self.nodes[index];
+        let mut storage = self.storage[index].lock().expect("each node is visited once");
+        let storage = &mut *storage;
+        let shares = self.cpu.run(
+            #[inline(always)]
+            |cpu| storage.insert(node, &batch, &mut sorted, cpu),
+        );
+        let mut children = Vec::new();
+        for (child, share) in node.children.iter().zip(shares) {
+            let (theirs, scratch) = (sorted.take_front(share), batch.take_front(share));
+            if let (Child::Node(child), 1..) = (child, share) {
+                children.push((*child, theirs, scratch));
+            }
+        }
+        if !children.is_empty() {
+            self.workers.for_each(children.into_iter(), |(child, batch, scratch)| self.descend(child, batch, scratch));
+        }
+    }
+}
+
+impl Storage<'_> {
+    /// Inserts the batch's digits here. Leaves the children's batches in `sorted`, and returns their lengths.
+    #[inline(always)]
+    fn insert<P: Position>(
+        &mut self,
+        node: &Node,
+        batch: &Batch<P>,
+        sorted: &mut Batch<P>,
+        cpu: Cpu,
+    ) -> [usize; ARITY] {
+        let digit_of = |symbol: u8| usize::from(node.digits[usize::from(symbol)]) % ARITY;
+        let (old_counts, old_len) = (*self.digit_counts, self.digit_counts.iter().sum());
+        splice(
+            self.lines,
+            old_len,
+            batch.slots,
+            #[inline(always)]
+            |entry| digit_of(batch.symbols[entry]),
+            cpu,
+        );
+        self.recount(old_len + batch.slots.len());
+        let shares: [usize; ARITY] = std::array::from_fn(|digit| self.digit_counts[digit] - old_counts[digit]);
+
+        if node.children.iter().any(|child| matches!(child, Child::Node(_))) {
+            let starts: [usize; ARITY] = std::array::from_fn(|digit| shares[..digit].iter().sum());
+            let mut cursors = starts;
+            for (entry, (slot, &symbol)) in batch.slots.iter().zip(&*batch.symbols).enumerate() {
+                let cursor = &mut cursors[digit_of(symbol)];
+                (sorted.slots[*cursor], sorted.symbols[*cursor]) = (P::new(slot.get() + entry), symbol);
+                *cursor += 1;
+            }
+            for (digit, _) in node.children.iter().enumerate().filter(|(_, child)| matches!(child, Child::Node(_))) {
+                for (entry, slot) in sorted.slots[starts[digit]..cursors[digit]].iter_mut().enumerate() {
+                    *slot = P::new(self.rank(slot.get(), digit) - entry);
+                }
+            }
+        }
+        shares
+    }
+
+    #[inline(always)]
+    fn rank(&self, index: usize, digit: usize) -> usize {
+        self.spans[index / SPAN_DIGITS][digit] + self.lines[index / LINE_DIGITS].rank(index, digit)
+    }
+
+    /// Rewrites all counters for a sequence of `len` digits.
+    #[inline(always)]
+    fn recount(&mut self, len: usize) {
+        let mut totals = [0; ARITY];
+        for (lines, span) in self.lines[..=len / LINE_DIGITS].chunks_mut(SPAN_LINES).zip(&mut *self.spans) {
+            *span = totals;
+            let mut in_span = [0u32; ARITY];
+            for line in lines {
+                for (digit, count) in in_span.iter_mut().enumerate() {
+                    *count += matches(&line.halves[0], digit).count_ones();
+                    line.at_middle[digit] = *count as u16;
+                    *count += matches(&line.halves[1], digit).count_ones();
+                }
+            }
+            totals = std::array::from_fn(|digit| totals[digit] + in_span[digit] as usize);
+        }
+        *self.digit_counts = std::array::from_fn(|digit| self.rank(len, digit));
+    }
+}

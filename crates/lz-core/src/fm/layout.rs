@@ -1,0 +1,56 @@
+//! Fitting the index and its construction into a memory allowance.
+
+use super::block::buffer_len;
+use super::samples::{Anchors, Samples};
+use super::shape::Shape;
+use super::walks::LANES;
+use super::wavelet::Wavelet;
+use crate::position::Position;
+
+/// Denser samples would cost more to carry through the merges than they save in locating.
+const DENSEST_SAMPLING: u32 = 3;
+/// Smaller blocks sort faster, being in the cache, but each one costs a pass over the index.
+const BLOCKS: usize = 32;
+const SMALLEST_BLOCK: usize = 1 << 16;
+/// libsais counts in signed integers.
+const LARGEST_BLOCK: usize = 1 << 30;
+
+/// The sizes that construction works with. The index's answers do not depend on them.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Layout {
+    /// Every position that is a multiple of `1 << sample_shift` is sampled.
+    pub sample_shift: u32,
+    /// How many suffixes are sorted and merged at a time.
+    pub block_len: usize,
+    /// How many of a block's suffixes one chain of backward search ranks.
+    pub chain_len: usize,
+}
+
+impl Layout {
+    /// The fastest layout for `len` bytes whose construction takes at most `share + extra` bytes besides the text.
+    ///
+    /// `share` is at least 1.25 `len` for up to eight symbols and 2 `len` for more. The finished index leaves more than a
+    /// seventh of `len` of it free.
+    pub(super) fn fit<P: Position>(shape: &Shape, len: usize, share: usize, extra: usize, threads: usize) -> Self {
+        // The padding of the nodes is a fixed cost, and belongs to `extra`.
+        let fits = |shift| shape.digits() / 2 + sample_bytes(len, shift) + len / 7 <= share;
+        let narrowest = (len >> 16 >> 16).checked_ilog2().map_or(0, |bits| bits + 1).max(DENSEST_SAMPLING);
+        let sample_shift = (narrowest..narrowest + 2).find(|&shift| fits(shift)).unwrap_or(narrowest + 2);
+
+        // Two sort buffers, the slots, two lists of symbols, and two bytes each for marked symbols and libsais's buckets.
+        let bytes_per_64 = (2 * buffer_len(64) + 64) * size_of::<P>() + 64 * 6;
+        let affordable = (share + extra).saturating_sub(index_bytes(shape, len, sample_shift)) / bytes_per_64 * 64;
+        let block_len = (len / BLOCKS).min(affordable).clamp(SMALLEST_BLOCK, LARGEST_BLOCK).min(len);
+        // An odd number of cache lines, so that the chains' outputs fall in different cache sets.
+        let chain_len = (block_len.div_ceil(2 * threads * LANES * 16).max(64) | 1) * 16;
+        Self { sample_shift, block_len, chain_len }
+    }
+}
+
+fn sample_bytes(len: usize, shift: u32) -> usize {
+    Samples::bytes_for(len, shift) + Anchors::bytes_for(len, shift)
+}
+
+pub(super) fn index_bytes(shape: &Shape, len: usize, sample_shift: u32) -> usize {
+    Wavelet::bytes_for(shape) + sample_bytes(len, sample_shift)
+}

@@ -1,0 +1,75 @@
+//! Ranking the suffixes of a new block among those already in the index.
+
+use std::cell::LazyCell;
+use std::ops::Range;
+
+use super::samples::Anchors;
+use super::walks::{Chain, LANES};
+use super::{FmIndex, Layout};
+use crate::lce::common_prefix;
+use crate::position::Position;
+use crate::workers::Workers;
+
+/// Symbols of backward search that narrow the rows before a binary search, whose steps cost far more.
+const NARROWING: usize = 24;
+
+impl FmIndex {
+    /// Writes to `ranks`, for each position of the block that ends where the index begins, how many suffixes of the index
+    /// are smaller than the suffix there.
+    ///
+    /// Each rank follows from the next by one step of backward search. To have many such chains in flight, the first
+    /// rank of each is found by binary search.
+    pub(super) fn rank_block<P: Position>(&self, text: &[u8], ranks: &mut [P], layout: &Layout, workers: &Workers) {
+        let start = self.first - ranks.len();
+        let chain_len = layout.chain_len;
+        let anchors = LazyCell::new(|| Anchors::new(&self.samples, text.len()));
+        let mut chains = Vec::new();
+        let mut row = self.first_row;
+        for first in (start..self.first).step_by(chain_len).rev() {
+            let positions = first..self.first.min(first + chain_len);
+            chains.push(Chain { row, positions: positions.clone() });
+            if first > start {
+                row = self.cpu.run(
+                    #[inline(always)]
+                    |_| self.rank_suffix(text, positions, row, |position| self.row_of(&anchors, position)),
+                );
+            }
+        }
+        chains.reverse();
+        workers.for_each(chains.chunks(LANES).zip(ranks.chunks_mut(LANES * chain_len)), |(chains, ranks)| {
+            let first = chains[0].positions.start;
+            self.search(
+                text,
+                chains.iter().cloned(),
+                #[inline(always)]
+                |position, rank| ranks[position - first] = P::new(rank),
+            );
+        });
+    }
+
+    /// The rank of the suffix at `head.start`, given `rest_rank`, that of the suffix at `head.end`. No comparison goes
+    /// further than `head`, however repetitive the text.
+    #[inline(always)]
+    fn rank_suffix(&self, text: &[u8], head: Range<usize>, rest_rank: usize, row_of: impl Fn(usize) -> usize) -> usize {
+        let (head, hops) = (&text[head], self.hops());
+        let [mut low, mut high] = [0, self.samples.rows];
+        for &symbol in head.iter().take(NARROWING).rev() {
+            [low, high] = hops.prepend(symbol, [low, high]);
+        }
+        while low < high {
+            let middle = low.midpoint(high);
+            let other = self.position_of(middle);
+            let shared = common_prefix(head, &text[other..]);
+            let other_is_smaller = match head.get(shared) {
+                Some(byte) => text.get(other + shared).is_none_or(|other_byte| other_byte < byte),
+                None => row_of(other + shared) < rest_rank,
+            };
+            if other_is_smaller {
+                low = middle + 1;
+            } else {
+                high = middle;
+            }
+        }
+        low
+    }
+}

@@ -1,0 +1,43 @@
+//! The order of the suffixes through an FM-index.
+
+use std::ops::Range;
+
+use super::{SuffixOrder, gallop};
+use crate::fm::FmIndex;
+
+pub(crate) struct CompactOrder<'a> {
+    pub text: &'a [u8],
+    pub index: &'a FmIndex,
+}
+
+impl SuffixOrder for CompactOrder<'_> {
+    fn text(&self) -> &[u8] {
+        self.text
+    }
+
+    fn rows(&self, first: usize, rows: &mut [usize]) {
+        self.index.rows(
+            first..first + rows.len(),
+            #[inline(always)]
+            |position, row| rows[position - first] = row,
+        );
+    }
+
+    fn locate(&self, rows: &mut [usize]) {
+        self.index.locate(rows);
+    }
+
+    /// Backward search takes a step a byte. Past the cost of a walk from an anchor, comparing the text is cheaper.
+    fn intervals(&self, substrings: &[Range<usize>], intervals: &mut [Range<usize>]) {
+        let is_long = |substring: &Range<usize>| substring.len() > self.index.anchor_spacing();
+        let numbered = || substrings.iter().cloned().enumerate();
+        self.index.search_intervals(self.text, numbered().filter(|(_, substring)| !is_long(substring)), intervals);
+
+        let (numbers, long): (Vec<usize>, Vec<_>) = numbered().filter(|(_, substring)| is_long(substring)).unzip();
+        let mut rows: Vec<usize> = long.iter().map(|substring| substring.start).collect();
+        self.index.scattered_rows(&mut rows);
+        let mut found: Vec<_> = rows.into_iter().map(|row| row..row + 1).collect();
+        gallop::widen(self, &long, &mut found);
+        numbers.into_iter().zip(found).for_each(|(number, interval)| intervals[number] = interval);
+    }
+}

@@ -1,0 +1,26 @@
+//! What the parsers and the rightmost methods ask of a suffix array or an FM-index.
+
+mod compact;
+mod gallop;
+mod plain;
+
+use std::ops::Range;
+
+pub(crate) use compact::CompactOrder;
+pub(crate) use plain::{PlainOrder, SuffixArray};
+
+/// The sorted order of a text's suffixes. A text of n bytes has n + 1 rows, and row 0 is the empty suffix.
+///
+/// Each call runs on one thread and hides the latency of memory across its batch, so batches should hold thousands.
+pub(crate) trait SuffixOrder: Sync {
+    fn text(&self) -> &[u8];
+
+    /// Writes the row of the suffix at `first + i` to `rows[i]`.
+    fn rows(&self, first: usize, rows: &mut [usize]);
+
+    /// Replaces each row with the position of its suffix.
+    fn locate(&self, rows: &mut [usize]);
+
+    /// Writes to `intervals[i]` the rows that start with the text's `substrings[i]`, which is not empty.
+    fn intervals(&self, substrings: &[Range<usize>], intervals: &mut [Range<usize>]);
+}

@@ -1,0 +1,127 @@
+//! The `compact` engine: the rows of the text stream out of the FM-index, and the visited ones give the candidates.
+//!
+//! A stretch of text passes through four stages, and each round runs all four on consecutive stretches:
+//!
+//! 1. *walk*: the row of each position, by interleaved LF walks;
+//! 2. *visit*: in text order, mark each row and note the nearest marked row on either side;
+//! 3. *guess*: chains of phrases locate those rows in batches and compare the text;
+//! 4. *follow*: the true parse reads the guesses and goes to the sink.
+
+use std::ops::Range;
+
+use super::greedy::{self, EarlierSuffixes, Guess};
+use super::run::Run;
+use crate::ParseError;
+use crate::cpu::Cpu;
+use crate::fm::FmIndex;
+use crate::output::Output;
+use crate::pages::{OutOfMemory, Pages};
+use crate::position::Position;
+use crate::succinct::neighbour_set::NeighbourSet;
+
+/// Anchors walked by one task: several times the lanes, and small enough to even out the threads' loads.
+const ANCHORS_PER_TASK: usize = 128;
+
+struct Stretch<P> {
+    positions: Range<usize>,
+    /// For each position, after the walk its row (first), and after the visit the rows of its two neighbours.
+    rows: Pages<[P; 2]>,
+}
+
+enum Task<'a, P> {
+    Walk { first: usize, rows: &'a mut [[P; 2]] },
+    Visit { visited: &'a mut NeighbourSet, rows: &'a mut [[P; 2]] },
+    Guess { first: usize, guesses: &'a mut [Guess<P>] },
+}
+
+struct Lookup<'a, P> {
+    index: &'a FmIndex,
+    stretch: &'a Stretch<P>,
+}
+
+impl<P: Position> EarlierSuffixes for Lookup<'_, P> {
+    fn find(&self, positions: &[usize], found: &mut [[usize; 2]]) {
+        let (first, rows) = (self.stretch.positions.start, &self.stretch.rows[..]);
+        for (&position, found) in positions.iter().zip(&mut *found) {
+            *found = rows[position - first].map(P::get);
+        }
+        self.index.locate(found.as_flattened_mut());
+    }
+}
+
+/// Parses the text within `memory` bytes besides the index.
+pub(super) fn parse<P: Position>(
+    run: &mut Run,
+    index: &FmIndex,
+    memory: usize,
+    output: &mut Output,
+) -> Result<(), ParseError> {
+    let (text, workers, tuning) = (run.text, run.workers, run.tuning);
+    let mut visited = NeighbourSet::new(text.len())?;
+    let memory = memory.saturating_sub(text.len() / 63 * 8);
+    let stretch_len = run.stretch_len(workers.count().div_ceil(2), 6 * size_of::<[P; 2]>(), memory);
+    let stretch = || Ok::<_, OutOfMemory>(Stretch::<P> { positions: 0..0, rows: Pages::zeroed(stretch_len)? });
+    let mut stretches = [stretch()?, stretch()?, stretch()?, stretch()?];
+    let (mut ready, mut next) = (Pages::<Guess<P>>::zeroed(stretch_len)?, Pages::zeroed(stretch_len)?);
+    let walk_len = ANCHORS_PER_TASK * index.anchor_spacing();
+
+    while output.position() < text.len() {
+        stretches.rotate_right(1);
+        let [walking, visiting, guessing, following] = &mut stretches;
+        walking.positions = visiting.positions.end..text.len().min(visiting.positions.end + stretch_len);
+        let lookup = Lookup { index, stretch: guessing };
+
+        // The long tasks go first.
+        let mut tasks = Vec::new();
+        let groups = next[..guessing.positions.len()].chunks_mut(tuning.group_len);
+        for (guesses, first) in groups.zip(guessing.positions.clone().step_by(tuning.group_len)) {
+            if first + guesses.len() > output.position() {
+                tasks.push(Task::Guess { first, guesses });
+            }
+        }
+        tasks.push(Task::Visit { visited: &mut visited, rows: &mut visiting.rows[..visiting.positions.len()] });
+        let (mut first, mut rest) = (walking.positions.start, &mut walking.rows[..walking.positions.len()]);
+        while !rest.is_empty() {
+            // A task that ends on an anchor needs no walk to find its start.
+            let (rows, len);
+            len = rest.len().min(walk_len - first % walk_len);
+            (rows, rest) = rest.split_at_mut(len);
+            tasks.push(Task::Walk { first, rows });
+            first += len;
+        }
+
+        let perform = |task| match task {
+            Task::Walk { first, rows } => index.rows(
+                first..first + rows.len(),
+                #[inline(always)]
+                |position, row| rows[position - first][0] = P::new(row),
+            ),
+            Task::Visit { visited, rows } => visit(visited, rows, tuning.cpu),
+            Task::Guess { first, guesses } => greedy::guess(text, &lookup, first, tuning.chain_spacing, guesses),
+        };
+        let Range { start, end } = following.positions;
+        let follow =
+            || greedy::follow(text, &Lookup { index, stretch: following }, start, &ready[..end - start], output);
+        workers.join(follow, || workers.for_each(tasks.into_iter(), perform)).0?;
+        std::mem::swap(&mut ready, &mut next);
+        run.report_parsed(end);
+    }
+    Ok(())
+}
+
+fn visit<P: Position>(visited: &mut NeighbourSet, rows: &mut [[P; 2]], cpu: Cpu) {
+    const LOOKAHEAD: usize = 32;
+    cpu.run(
+        #[inline(always)]
+        |_| {
+            for offset in 0..rows.len() {
+                if let Some([ahead, _]) = rows.get(offset + LOOKAHEAD) {
+                    visited.prefetch(ahead.get());
+                }
+                // Row 0, the empty suffix at the end of the text, stands for a missing neighbour.
+                let [below, above] = visited.insert(rows[offset][0].get(), 0);
+                rows[offset] = [P::new(below), P::new(above)];
+            }
+        },
+    );
+}

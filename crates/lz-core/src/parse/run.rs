@@ -1,0 +1,71 @@
+//! What every engine works with.
+
+use super::options::FIXED_MEMORY;
+use crate::Phase;
+use crate::cpu::Cpu;
+use crate::fm::{Builder, FmIndex, Layout};
+use crate::pages::OutOfMemory;
+use crate::position::Position;
+use crate::progress::Reporter;
+use crate::workers::Workers;
+
+/// The part of an engine's fixed memory that its arrays may take. The rest is for stacks, batches and small tables.
+pub(super) const FIXED_ARRAYS: usize = FIXED_MEMORY as usize - (5 << 20);
+
+/// Sizes that change speed and memory but never the phrases. Tests make them tiny.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Tuning {
+    /// How many positions one thread guesses phrases for at a time.
+    pub group_len: usize,
+    /// The distance between the starts of guessing chains.
+    pub chain_spacing: usize,
+    /// Replaces the layout that fits the memory.
+    pub layout: Option<Layout>,
+    /// Replaces the memory left for a rightmost method.
+    pub spare: Option<usize>,
+    /// Stores positions in 64 bits even where 32 would do.
+    pub wide: bool,
+    pub cpu: Cpu,
+}
+
+impl Default for Tuning {
+    fn default() -> Self {
+        // The spacing is no power of two, so that the chains' lines fall in different cache sets.
+        Self { group_len: 128 * 1992, chain_spacing: 1992, layout: None, spare: None, wide: false, cpu: Cpu::detect() }
+    }
+}
+
+pub(super) struct Run<'a> {
+    pub text: &'a [u8],
+    pub workers: &'a Workers,
+    pub tuning: Tuning,
+    pub reporter: Reporter<'a>,
+}
+
+impl Run<'_> {
+    /// Indexes `text`, which is this run's or its reverse. Also returns how much of the compact engine's memory is left.
+    pub fn build_index<P: Position>(
+        &mut self,
+        text: &[u8],
+        mut progress: impl FnMut(&mut Reporter, f64),
+    ) -> Result<(FmIndex, usize), OutOfMemory> {
+        let builder = Builder::new(text);
+        let share = if builder.alphabet <= 4 { text.len() + text.len() / 4 } else { 2 * text.len() };
+        let layout =
+            self.tuning.layout.unwrap_or_else(|| builder.layout::<P>(share, FIXED_ARRAYS, self.workers.count()));
+        let index =
+            builder.build::<P>(&layout, self.workers, self.tuning.cpu, |done| progress(&mut self.reporter, done))?;
+        let free = (share + FIXED_ARRAYS).saturating_sub(index.bytes());
+        Ok((index, free))
+    }
+
+    pub fn report_parsed(&mut self, positions: usize) {
+        self.reporter.report(Phase::Parsing, positions as f64 / self.text.len() as f64);
+    }
+
+    /// How many positions a round of parsing takes on, if each needs `bytes_each` of `memory`.
+    pub fn stretch_len(&self, groups: usize, bytes_each: usize, memory: usize) -> usize {
+        let groups = groups.min(memory / bytes_each / self.tuning.group_len).max(1);
+        self.text.len().min(groups * self.tuning.group_len)
+    }
+}

@@ -1,0 +1,67 @@
+//! The rightmost methods, behind one entry point.
+//!
+//! Both take the phrase boundaries as given. A phrase's occurrences are an interval of rows, and its rightmost source is
+//! the largest position in that interval that lies before the phrase.
+
+mod sweep;
+
+use std::ops::Range;
+
+use crate::cpu::Cpu;
+use crate::order::SuffixOrder;
+use crate::output::Output;
+use crate::position::Position;
+use crate::succinct::bits::Bits;
+use crate::workers::Workers;
+use crate::{ParseError, RightmostMethod};
+
+/// Phrases whose intervals one thread finds at a time.
+const INTERVAL_BATCH: usize = 2048;
+
+pub(crate) struct Task<'a> {
+    pub order: &'a dyn SuffixOrder,
+    /// A one at the start of each phrase and at the end of the text, which is not empty.
+    pub starts: &'a Bits,
+    pub workers: &'a Workers,
+    pub cpu: Cpu,
+    /// The bytes that the method may allocate.
+    pub spare: usize,
+}
+
+/// Sends every phrase to `output` with its rightmost source, and tells `progress` the share of the work that is done.
+pub(crate) fn find<P: Position>(
+    method: RightmostMethod,
+    task: &Task,
+    output: &mut Output,
+    progress: &mut dyn FnMut(f64),
+) -> Result<(), ParseError> {
+    match method {
+        RightmostMethod::Auto | RightmostMethod::Sweep | RightmostMethod::Split => {
+            sweep::find::<P>(task, output, progress)
+        }
+    }
+}
+
+impl Task<'_> {
+    /// The phrases from the one at `first` on.
+    fn phrases_from(&self, first: usize) -> impl Iterator<Item = Range<usize>> + Send {
+        self.starts.ones_from(first + 1).scan(first, |start, end| Some(std::mem::replace(start, end)..end))
+    }
+
+    /// Fills `intervals` with the `[first, end]` rows of as many of `substrings`, on all threads.
+    fn find_intervals<P: Position>(
+        &self,
+        mut substrings: impl Iterator<Item = Range<usize>> + Send,
+        intervals: &mut [[P; 2]],
+    ) {
+        let batches = intervals.chunks_mut(INTERVAL_BATCH).map(|batch| {
+            let substrings: Vec<_> = substrings.by_ref().take(batch.len()).collect();
+            (substrings, batch)
+        });
+        self.workers.for_each(batches, |(substrings, batch)| {
+            let mut found = vec![0..0; substrings.len()];
+            self.order.intervals(&substrings, &mut found);
+            batch.iter_mut().zip(found).for_each(|(stored, rows)| *stored = [P::new(rows.start), P::new(rows.end)]);
+        });
+    }
+}

@@ -1,0 +1,123 @@
+//! Rightmost sources by one pass in text order.
+//!
+//! The ends of the phrases' intervals cut the rows into *cells*. Each position is stored in the cell of its row, so when
+//! the pass reaches a phrase, the latest position in the cells of its interval is its source. Memory goes with the number
+//! of phrases, not of rows; if even that is too much, the phrases go in batches, each with a pass of its own.
+
+use super::Task;
+use crate::ParseError;
+use crate::output::Output;
+use crate::pages::Pages;
+use crate::position::Position;
+use crate::succinct::bits::RankedBits;
+use crate::succinct::latest_tree::LatestTree;
+
+/// How many entries ahead a random access is announced.
+const LOOKAHEAD: usize = 24;
+/// Positions whose cells one thread finds at a time: 64 anchors of the densest FM-index, so that walks start on one.
+const PIECE: usize = 64 * 264;
+
+pub(super) fn find<P: Position>(
+    task: &Task,
+    output: &mut Output,
+    progress: &mut dyn FnMut(f64),
+) -> Result<(), ParseError> {
+    let len = task.order.text().len();
+    let stretch_len = (8 * PIECE * task.workers.count()).min(task.spare / 16 / size_of::<P>()).clamp(1, len);
+    let fixed = RankedBits::bytes_for(len) + 2 * stretch_len * size_of::<P>() + task.workers.count() * PIECE * 8;
+    // Two ends and at most two cells a phrase, and a little for the tree above them.
+    let most = (task.spare.saturating_sub(fixed) / (4 * size_of::<P>() + 1)).max(1);
+
+    // A batch's pass starts at the start of the text, so the short batch goes first.
+    let count = task.phrases_from(0).count();
+    let mut phrases = task.phrases_from(0);
+    let sizes = (0..count.div_ceil(most)).map(|batch| if batch == 0 { (count - 1) % most + 1 } else { most });
+    let batches: Vec<(usize, usize)> =
+        sizes.map(|size| (size, phrases.nth(size - 1).map_or(len, |last| last.start))).collect();
+    let (work, mut swept) = (batches.iter().map(|(_, last)| last + 1).sum::<usize>(), 0);
+
+    for (size, last_start) in batches {
+        let mut intervals = Pages::<[P; 2]>::zeroed(size)?;
+        task.find_intervals(task.phrases_from(output.position()), &mut intervals);
+        let cuts = cut_into_cells(task, &mut intervals)?;
+        let mut sweep = Sweep { task, tree: LatestTree::new(cuts.rank(len + 1) + 2)?, queries: &intervals };
+        let (mut ready, mut next) = (Pages::<P>::zeroed(stretch_len)?, Pages::zeroed(stretch_len)?);
+        let mut sweeping = 0..0;
+        while !sweep.queries.is_empty() {
+            let walking = sweeping.end..(last_start + 1).min(sweeping.end + stretch_len);
+            let pieces = next[..walking.len()].chunks_mut(PIECE).zip(walking.clone().step_by(PIECE));
+            let walk = || task.workers.for_each(pieces, |(cells, first)| find_cells(task, &cuts, first, cells));
+            task.workers.join(|| sweep.advance(sweeping.start, &ready[..sweeping.len()], output), walk).0?;
+            swept += sweeping.len();
+            progress(swept as f64 / work as f64);
+            std::mem::swap(&mut ready, &mut next);
+            sweeping = walking;
+        }
+    }
+    Ok(())
+}
+
+/// Marks the rows at which cells start, and turns each interval of rows into one of cells.
+fn cut_into_cells<P: Position>(task: &Task, intervals: &mut [[P; 2]]) -> Result<RankedBits, ParseError> {
+    let (ends, last) = (intervals.as_flattened_mut(), task.order.text().len() + 2);
+    let mut cuts = RankedBits::new(last)?;
+    ends.iter().for_each(|end| cuts.bits.set(end.get()));
+    cuts.recount(last, task.cpu);
+    task.workers.for_each(ends.chunks_mut(PIECE), |ends| {
+        task.cpu.run(
+            #[inline(always)]
+            |_| ends.iter_mut().for_each(|end| *end = P::new(cuts.rank(end.get() + 1))),
+        );
+    });
+    Ok(cuts)
+}
+
+/// Writes the cell of the suffix at `first + i` to `cells[i]`.
+fn find_cells<P: Position>(task: &Task, cuts: &RankedBits, first: usize, cells: &mut [P]) {
+    let mut rows = vec![0; cells.len()];
+    task.order.rows(first, &mut rows);
+    task.cpu.run(
+        #[inline(always)]
+        |_| {
+            for (offset, (cell, row)) in cells.iter_mut().zip(&rows).enumerate() {
+                if let Some(ahead) = rows.get(offset + LOOKAHEAD) {
+                    cuts.prefetch_rank(ahead + 1);
+                }
+                *cell = P::new(cuts.rank(row + 1));
+            }
+        },
+    );
+}
+
+struct Sweep<'a, P> {
+    task: &'a Task<'a>,
+    tree: LatestTree<P>,
+    /// The cells of the phrases that are still to come.
+    queries: &'a [[P; 2]],
+}
+
+impl<P: Position> Sweep<'_, P> {
+    /// Passes the positions from `first` on, whose cells are `cells`, answering each phrase that starts among them.
+    fn advance(&mut self, first: usize, cells: &[P], output: &mut Output) -> Result<(), ParseError> {
+        let Self { task, tree, queries } = self;
+        let mut ends = task.starts.ones_from(output.position() + 1);
+        task.cpu.run(
+            #[inline(always)]
+            |_| {
+                for (offset, cell) in cells.iter().enumerate() {
+                    if let Some(ahead) = cells.get(offset + LOOKAHEAD) {
+                        tree.prefetch(ahead.get());
+                    }
+                    let position = first + offset;
+                    if position == output.position()
+                        && let (Some([low, high]), Some(end)) = (queries.split_off_first(), ends.next())
+                    {
+                        output.push(tree.latest(low.get()..high.get()), end - position)?;
+                    }
+                    tree.store(cell.get(), position);
+                }
+                Ok(())
+            },
+        )
+    }
+}

@@ -1,0 +1,6 @@
+//! Bit vectors, trees of extremes and the other small structures that the algorithms stand on.
+
+pub(crate) mod bits;
+pub(crate) mod latest_tree;
+pub(crate) mod neighbour_set;
+pub(crate) mod smaller_tree;

@@ -1,0 +1,72 @@
+//! Hard texts and brute-force answers for the tests.
+
+use fastrand::Rng;
+
+use crate::Phrase;
+
+pub(crate) fn fibonacci(order: usize) -> Vec<u8> {
+    let (mut previous, mut current) = (b"b".to_vec(), b"a".to_vec());
+    for _ in 1..order {
+        (previous, current) = (current.clone(), [current, previous].concat());
+    }
+    current
+}
+
+/// A text of `len` bytes, of a kind that `rng` picks.
+pub(crate) fn text(rng: &mut Rng, len: usize) -> Vec<u8> {
+    let alphabet: Vec<u8> = match rng.u8(..7) {
+        0 => vec![[0, 255, b'a'][rng.usize(..3)]],
+        1 => vec![0, 255],
+        2 => b"ACGT".to_vec(),
+        3 => (0..rng.u8(5..70)).collect(),
+        // Skewed, for a deep wavelet tree.
+        4 => (0..=255u8).flat_map(|byte| vec![byte; 1 + (512 >> (byte / 4).min(12))]).collect(),
+        _ => (0..=255).collect(),
+    };
+    let mut text: Vec<u8> = (0..len).map(|_| alphabet[rng.usize(..alphabet.len())]).collect();
+    match rng.u8(..6) {
+        // Periodic, with up to two flaws.
+        0 => {
+            let period = rng.usize(1..12);
+            (period..len).for_each(|position| text[position] = text[position - period]);
+            (0..rng.usize(..3).min(len)).for_each(|_| text[rng.usize(..len)] = alphabet[rng.usize(..alphabet.len())]);
+        }
+        // Runs.
+        1 => (1..len).filter(|_| rng.u8(..20) > 0).for_each(|position| text[position] = text[position - 1]),
+        // Repeats, long and short.
+        2 | 3 => {
+            let mut position = 1;
+            while position < len {
+                let (distance, longest) = (rng.usize(1..=position), 1 << rng.u8(1..10));
+                let end = len.min(position + rng.usize(..longest));
+                (position..end).for_each(|position| text[position] = text[position - distance]);
+                position = end + 1;
+            }
+        }
+        4 if rng.bool() => text = (1..).map(fibonacci).find(|word| word.len() >= len).unwrap()[..len].to_vec(),
+        _ => {}
+    }
+    text
+}
+
+/// The rightmost parse, by trying every source.
+pub(crate) fn rightmost_parse(text: &[u8]) -> Vec<Phrase> {
+    let (mut phrases, mut position) = (Vec::new(), 0);
+    while position < text.len() {
+        let shared = |source: usize| text[source..].iter().zip(&text[position..]).take_while(|(a, b)| a == b).count();
+        let phrase = match (0..position).map(|source| (shared(source), source)).max() {
+            Some((len @ 1.., source)) => Phrase::Copy { source, len },
+            _ => Phrase::Literal(text[position]),
+        };
+        position += phrase.text_len();
+        phrases.push(phrase);
+    }
+    phrases
+}
+
+/// The position of the suffix in each row, by comparison sort.
+pub(crate) fn suffix_array(text: &[u8]) -> Vec<usize> {
+    let mut positions: Vec<usize> = (0..=text.len()).collect();
+    positions.sort_by_key(|&position| &text[position..]);
+    positions
+}
