@@ -3,3 +3,7 @@
 pub use lz_core::{
     Engine, InvalidPhrase, ParseError, ParseOptions, Phase, Phrase, Progress, RightmostMethod, parse, rebuild,
 };
+pub use lzc_cli::{
+    Code, DEFAULT_MEMORY, Damage, DecodeError, DecodeOptions, Decoder, EncodeError, EncodeProgress, Encoder, MAGIC,
+    MIN_MEMORY, Options, OptionsError, Plan, Summary,
+};

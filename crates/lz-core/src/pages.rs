@@ -32,12 +32,38 @@ impl<T: Pod> Pages<T> {
     pub fn zeroed(len: usize) -> Result<Self, OutOfMemory> {
         let bytes = len.saturating_mul(size_of::<T>());
         let map = MmapMut::map_anon(bytes).map_err(|_| OutOfMemory { bytes })?;
-        #[cfg(target_os = "linux")]
-        if bytes >= HUGE_PAGE {
-            // Only advice: without huge pages everything works, more slowly.
-            let _ = map.advise(memmap2::Advice::HugePage);
+        let pages = Self { map, element: PhantomData };
+        pages.ask_for_huge_pages();
+        Ok(pages)
+    }
+
+    /// Lengthens the array to `len` with zeros. On Linux the pages move without being copied.
+    pub fn grow(&mut self, len: usize) -> Result<(), OutOfMemory> {
+        if len <= self.len() {
+            return Ok(());
         }
-        Ok(Self { map, element: PhantomData })
+        #[cfg(target_os = "linux")]
+        if !self.is_empty() {
+            let bytes = len.saturating_mul(size_of::<T>());
+            // SAFETY: the mapping is anonymous, so all of it is backed, and `&mut self` rules out references into it.
+            #[allow(unsafe_code)]
+            unsafe { self.map.remap(bytes, memmap2::RemapOptions::new().may_move(true)) }
+                .map_err(|_| OutOfMemory { bytes })?;
+            self.ask_for_huge_pages();
+            return Ok(());
+        }
+        let mut longer = Self::zeroed(len)?;
+        longer[..self.len()].copy_from_slice(self);
+        *self = longer;
+        Ok(())
+    }
+
+    fn ask_for_huge_pages(&self) {
+        #[cfg(target_os = "linux")]
+        if self.map.len() >= HUGE_PAGE {
+            // Only advice: without huge pages everything works, more slowly.
+            let _ = self.map.advise(memmap2::Advice::HugePage);
+        }
     }
 }
 

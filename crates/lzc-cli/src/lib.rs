@@ -1,1 +1,25 @@
 //! Phrases to bytes and back, and the `lzc` command.
+//!
+//! ```
+//! use std::io::{Read, Write};
+//! use lzc_cli::{Decoder, Encoder, Options};
+//!
+//! let text = "to be or not to be, ".repeat(100);
+//! let mut encoder = Encoder::new(Vec::new(), &Options::default())?;
+//! encoder.write_all(text.as_bytes())?;
+//! let archive = encoder.finish()?;
+//! assert!(archive.len() < 100);
+//!
+//! let mut restored = String::new();
+//! Decoder::new(archive.as_slice()).read_to_string(&mut restored)?;
+//! assert_eq!(restored, text);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod codes;
+mod container;
+mod levels;
+
+pub use codes::{Code, Damage};
+pub use container::{DecodeError, DecodeOptions, Decoder, EncodeError, EncodeProgress, Encoder, MAGIC, Summary};
+pub use levels::{DEFAULT_MEMORY, MIN_MEMORY, Options, OptionsError, Plan};

@@ -1,0 +1,197 @@
+//! Chooses a stream's tables, and the table of each context in each group.
+//!
+//! The symbols of one context in one stretch form a cell. As in k-means, cells go to the table that codes them best and
+//! tables are refitted to their cells; tables too alike to pay for their descriptions are merged.
+
+use super::{BIT, CONTEXTS, GROUP, Histogram, MAX_TABLES, log2, total_price};
+
+/// How many groups make a stretch.
+const STRETCH_GROUPS: usize = 2;
+/// Roughly what a change of table costs.
+const CHANGE_PRICE: u32 = 14 * BIT;
+/// Roughly what a table's description costs for each symbol in use.
+const SYMBOL_PRICE: u64 = 4 * BIT as u64;
+/// The rest of a table's description, and something for the decoder's time in building it.
+const TABLE_PRICE: u64 = 160 * BIT as u64;
+/// With fewer symbols than this, a table of their own is not tried.
+const LEAST_SYMBOLS: usize = 256;
+
+#[derive(Debug, Default)]
+pub(super) struct Clusters {
+    /// The symbols that each table codes; none is empty.
+    pub histograms: Vec<Histogram>,
+    /// For each context, the table of each group.
+    pub choices: Vec<u8>,
+    /// For each context, the cell of each stretch.
+    cells: Vec<Cell>,
+    /// The symbols of the cells, each with its count.
+    counts: Vec<(u8, u16)>,
+    /// One more than the largest symbol.
+    alphabet: usize,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+struct Cell {
+    /// Its part of `counts`.
+    start: u32,
+    end: u32,
+    table: u8,
+    /// For each table, whether the cheapest way to use it for the next cell is to change to it from `table`.
+    changes: u16,
+}
+
+impl Clusters {
+    #[inline(always)]
+    pub fn fit(&mut self, symbols: &[u8], contexts: Option<&[u8]>, rounds: usize) {
+        let stretch = GROUP * if rounds == 0 { 32 * STRETCH_GROUPS } else { STRETCH_GROUPS };
+        self.count(symbols, contexts, stretch);
+        self.seed(symbols.len(), if rounds == 0 { CONTEXTS } else { MAX_TABLES });
+        self.refit();
+        for round in 0..rounds {
+            if self.histograms.len() > 1 {
+                self.assign();
+                self.refit();
+            }
+            if round + 2 == rounds {
+                self.merge();
+            }
+        }
+        self.merge();
+        self.choices.clear();
+        let groups = symbols.len().div_ceil(GROUP);
+        for cells in self.cells.chunks(symbols.len().div_ceil(stretch)) {
+            let tables = cells.iter().flat_map(|cell| std::iter::repeat_n(cell.table, stretch / GROUP));
+            self.choices.extend(tables.take(groups));
+        }
+    }
+
+    #[inline(always)]
+    fn count(&mut self, symbols: &[u8], contexts: Option<&[u8]>, stretch: usize) {
+        let (stretches, context_count) = (symbols.len().div_ceil(stretch), contexts.map_or(1, |_| CONTEXTS));
+        self.alphabet = usize::from(symbols.iter().fold(0, |most, &symbol| most.max(symbol))) + 1;
+        self.cells.clear();
+        self.cells.resize(stretches * context_count, Cell::default());
+        self.counts.clear();
+        // Each context lists its symbols as they first occur, so that no pass over the alphabet is needed.
+        let (mut counts, mut lists) = ([[0u16; 256]; CONTEXTS], [[0; 257]; CONTEXTS]);
+        for (index, symbols) in symbols.chunks(stretch).enumerate() {
+            let mut listed = [0; CONTEXTS];
+            let mut note = |context: usize, symbol: u8| {
+                let count = &mut counts[context][usize::from(symbol)];
+                lists[context][listed[context]] = symbol;
+                listed[context] += usize::from(*count == 0);
+                *count += 1;
+            };
+            match contexts {
+                Some(contexts) => (symbols.iter().zip(&contexts[index * stretch..]))
+                    .for_each(|(&symbol, &context)| note(usize::from(context) % CONTEXTS, symbol)),
+                None => symbols.iter().for_each(|&symbol| note(0, symbol)),
+            }
+            for context in 0..context_count {
+                let start = self.counts.len() as u32;
+                let taken = |&symbol: &u8| (symbol, std::mem::take(&mut counts[context][usize::from(symbol)]));
+                self.counts.extend(lists[context][..listed[context]].iter().map(taken));
+                self.cells[context * stretches + index] =
+                    Cell { start, end: self.counts.len() as u32, ..Cell::default() };
+            }
+        }
+    }
+
+    /// Gives each table an equal share of the cells' distinct symbols, in order of context and then of place.
+    fn seed(&mut self, len: usize, most_tables: usize) {
+        let tables = (len / LEAST_SYMBOLS).clamp(1, most_tables);
+        let mut before = 0;
+        for cell in &mut self.cells {
+            cell.table = (before * tables / (self.counts.len() + 1)) as u8;
+            before += (cell.end - cell.start) as usize;
+        }
+    }
+
+    /// Counts the symbols of each table, and drops the tables that have none.
+    #[inline(always)]
+    fn refit(&mut self) {
+        let (mut renamed, mut latest) = ([None; MAX_TABLES], 0);
+        self.histograms.clear();
+        for cell in &mut self.cells {
+            if cell.start < cell.end {
+                latest = *renamed[usize::from(cell.table)].get_or_insert_with(|| {
+                    self.histograms.push([0; 256]);
+                    self.histograms.len() - 1
+                });
+                let histogram = &mut self.histograms[latest];
+                for &(symbol, count) in &self.counts[cell.start as usize..cell.end as usize] {
+                    histogram[usize::from(symbol)] += u32::from(count);
+                }
+            }
+            cell.table = latest as u8;
+        }
+    }
+
+    /// Finds the cheapest sequence of tables for the cells, changes included.
+    #[inline(always)]
+    fn assign(&mut self) {
+        let mut prices = [[u16::MAX; MAX_TABLES]; 256];
+        for (table, histogram) in self.histograms.iter().enumerate() {
+            let total = log2(4 * histogram.iter().sum::<u32>() + self.alphabet as u32);
+            for (prices, &count) in prices.iter_mut().zip(&histogram[..self.alphabet]) {
+                prices[table] = (total - log2(4 * count + 1)) as u16;
+            }
+        }
+        let mut totals = [0; MAX_TABLES];
+        for cell in &mut self.cells {
+            for &(symbol, count) in &self.counts[cell.start as usize..cell.end as usize] {
+                for (total, price) in totals.iter_mut().zip(prices[usize::from(symbol)]) {
+                    *total += u32::from(count) * u32::from(price);
+                }
+            }
+            let least = totals.into_iter().fold(u32::MAX, u32::min);
+            let (mut cheapest, mut changes) = (0u32, 0);
+            for (table, total) in totals.iter_mut().enumerate() {
+                cheapest |= u32::from(*total == least) << table;
+                changes |= u32::from(*total - least >= CHANGE_PRICE) << table;
+                *total = (*total - least).min(CHANGE_PRICE);
+            }
+            (cell.table, cell.changes) = (cheapest.trailing_zeros() as u8, changes as u16);
+        }
+        let mut table = self.cells[self.cells.len() - 1].table;
+        for cell in self.cells.iter_mut().rev() {
+            if cell.changes >> table & 1 == 1 {
+                table = cell.table;
+            }
+            cell.table = table;
+        }
+    }
+
+    /// Merges the pair of tables that gains most, for as long as one gains.
+    fn merge(&mut self) {
+        let tables = self.histograms.len();
+        let mut prices: Vec<_> = self.histograms.iter().map(|counts| self.price(counts, &[0; 256])).collect();
+        let mut joint_prices = [[None; MAX_TABLES]; MAX_TABLES];
+        let mut merged_into: [usize; MAX_TABLES] = std::array::from_fn(|table| table);
+        loop {
+            let mut best = None;
+            let alive = |table: &usize| merged_into[*table] == *table;
+            for (a, b) in (0..tables).filter(alive).flat_map(|b| (0..b).filter(alive).map(move |a| (a, b))) {
+                let joint =
+                    *joint_prices[a][b].get_or_insert_with(|| self.price(&self.histograms[a], &self.histograms[b]));
+                best = best.max((prices[a] + prices[b]).checked_sub(joint).map(|gain| (gain, a, b, joint)));
+            }
+            let Some((_, a, b, joint)) = best else { break };
+            self.histograms[a] = std::array::from_fn(|symbol| self.histograms[a][symbol] + self.histograms[b][symbol]);
+            prices[a] = joint;
+            merged_into = merged_into.map(|table| if table == b { a } else { table });
+            joint_prices[a] = [None; MAX_TABLES];
+            joint_prices.iter_mut().for_each(|row| row[a] = None);
+        }
+        if (0..tables).any(|table| merged_into[table] != table) {
+            self.cells.iter_mut().for_each(|cell| cell.table = merged_into[usize::from(cell.table)] as u8);
+            self.refit();
+        }
+    }
+
+    /// The price of one table for both histograms, and of their symbols under it.
+    fn price(&self, a: &Histogram, b: &Histogram) -> u64 {
+        let counts = || a[..self.alphabet].iter().zip(b).map(|(a, b)| a + b);
+        total_price(counts()) + SYMBOL_PRICE * counts().filter(|&count| count > 0).count() as u64 + TABLE_PRICE
+    }
+}

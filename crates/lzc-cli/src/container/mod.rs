@@ -1,0 +1,27 @@
+//! The archive: members of checked blocks, as `docs/format.md` lays them out.
+
+mod decoder;
+#[cfg(feature = "cli")]
+mod elias_sizes;
+mod encoder;
+mod error;
+mod layout;
+mod packer;
+mod records;
+mod summary;
+mod unpackers;
+mod window;
+
+pub use decoder::{DecodeOptions, Decoder};
+#[cfg(feature = "cli")]
+#[allow(unused_imports)]
+pub(crate) use elias_sizes::EliasSizes;
+pub(crate) use encoder::Job;
+pub use encoder::{EncodeProgress, Encoder};
+pub use error::{DecodeError, EncodeError};
+pub use layout::MAGIC;
+pub(crate) use layout::{DECODER_MEMORY, MAX_BLOCK, MAX_WINDOW};
+pub(crate) use packer::{Packed, Packer};
+pub use summary::Summary;
+#[allow(unused_imports)]
+pub(crate) use window::Cursor;

@@ -1,0 +1,22 @@
+//! The levels: which parser each uses, and how a memory budget becomes a window.
+
+mod exact;
+mod options;
+mod plan;
+
+pub use options::{DEFAULT_MEMORY, MIN_MEMORY, Options, OptionsError};
+pub use plan::Plan;
+
+use crate::container::{EncodeError, Job};
+
+/// The most memory in bytes that the process takes to compress a window of `len` bytes, the window included.
+///
+/// It must grow with `len`, and must not depend on the number of threads, since the window follows from it.
+fn peak_memory(options: &Options, len: u64) -> u64 {
+    exact::peak_memory(options, len)
+}
+
+/// Parses and codes one window.
+pub(crate) fn compress(job: Job) -> Result<(), EncodeError> {
+    exact::compress(job)
+}
