@@ -11,6 +11,7 @@ mod parse;
 mod phrase;
 mod position;
 mod progress;
+pub mod range;
 mod rightmost;
 mod succinct;
 #[cfg(test)]
