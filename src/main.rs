@@ -1,3 +1,5 @@
 //! The `lzc` command.
 
-fn main() {}
+fn main() -> std::process::ExitCode {
+    lzc_cli::commands::main()
+}

@@ -17,6 +17,9 @@
 //! ```
 
 mod codes;
+#[cfg(all(feature = "cli", unix))]
+#[doc(hidden)]
+pub mod commands;
 mod container;
 mod levels;
 

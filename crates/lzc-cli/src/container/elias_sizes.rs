@@ -1,5 +1,4 @@
 //! What a parse would take in the Elias codes.
-#![allow(dead_code)]
 
 use lz_core::Phrase;
 

@@ -14,7 +14,6 @@ mod window;
 
 pub use decoder::{DecodeOptions, Decoder};
 #[cfg(feature = "cli")]
-#[allow(unused_imports)]
 pub(crate) use elias_sizes::EliasSizes;
 pub(crate) use encoder::Job;
 pub use encoder::{EncodeProgress, Encoder};

@@ -1,0 +1,191 @@
+//! The options and subcommands as clap knows them.
+
+use std::ffi::OsString;
+use std::path::PathBuf;
+
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::{Arg, ArgAction, Args, Command, ValueEnum, value_parser};
+use clap_complete::Shell;
+use lz_core::{Engine, RightmostMethod};
+
+use super::{Verb, help};
+use crate::Code;
+use crate::commands::sizes;
+
+/// The flags `-1` to `-9`, by their names in clap.
+pub const LEVEL_FLAGS: [&str; 9] = ["1", "2", "3", "4", "5", "6", "7", "8", "9"];
+
+const ENGINES: [Engine; 4] = [Engine::Auto, Engine::Compact, Engine::SuffixArray, Engine::BackwardSearch];
+const METHODS: [RightmostMethod; 3] = [RightmostMethod::Auto, RightmostMethod::Sweep, RightmostMethod::Split];
+const CODES: [Code; 5] = [Code::Auto, Code::Gamma, Code::Delta, Code::Fitted, Code::Adaptive];
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+pub enum PairFormat {
+    Text,
+    U64,
+    U40,
+}
+
+// Every subcommand parses all of these, so that a script may pass one set of options to each.
+#[derive(Args, Debug)]
+pub struct Options {
+    /// The inputs; none, or -, means standard input
+    #[arg(value_name = "FILE", default_value = "-", hide_default_value = true)]
+    pub files: Vec<PathBuf>,
+    /// Decompress
+    #[arg(short, long, alias = "uncompress")]
+    pub decompress: bool,
+    /// Check archives
+    #[arg(short, long)]
+    pub test: bool,
+    /// List archives
+    #[arg(short, long)]
+    pub list: bool,
+    /// Write to standard output
+    #[arg(short = 'c', long, alias = "to-stdout", conflicts_with = "output")]
+    pub stdout: bool,
+    /// Write to this file; takes one input
+    #[arg(short, long, value_name = "FILE")]
+    pub output: Option<PathBuf>,
+    /// Replace outputs, allow terminals; with -dc, pass other data through
+    #[arg(short, long)]
+    pub force: bool,
+    /// Keep the input (the default)
+    #[arg(short, long, overrides_with = "rm")]
+    keep: bool,
+    /// Remove the input once its output is safely on the disk
+    #[arg(long)]
+    pub rm: bool,
+    /// Take the files under each directory, following no links
+    #[arg(short, long)]
+    pub recursive: bool,
+    /// The suffix of archives
+    #[arg(short = 'S', long, default_value = ".lzc", allow_hyphen_values = true)]
+    pub suffix: OsString,
+    /// No effect: an archive never holds a name or a time
+    #[arg(short, long)]
+    no_name: bool,
+    /// Show errors only
+    #[arg(short, long, alias = "silent", overrides_with = "verbose")]
+    pub quiet: bool,
+    /// Show the plan and the result for each file
+    #[arg(short, long)]
+    pub verbose: bool,
+    /// Show progress at once, even if standard error is no terminal
+    #[arg(long)]
+    pub progress: bool,
+    /// The number of threads; 0 means one a core
+    #[arg(short = 'T', long, value_name = "N", default_value_t = 0)]
+    pub threads: usize,
+    /// Cap the memory: 600M, 1.5GiB, 50%; 64M at least [default to compress: 2G] [env: LZC_MEMORY]
+    #[arg(long, value_name = "SIZE", value_parser = sizes::parse)]
+    pub memory: Option<u64>,
+    /// Give each phrase its nearest source; the same as -7
+    #[arg(long)]
+    rightmost: bool,
+    /// How nearest sources are found; sweep and split imply --rightmost
+    #[arg(long, value_name = "METHOD", default_value = "auto", value_parser = one_of(&METHODS, method_name))]
+    pub rightmost_method: RightmostMethod,
+    /// How the exact parse is found
+    #[arg(long, default_value = "auto", value_parser = one_of(&ENGINES, Engine::name))]
+    pub engine: Engine,
+    /// How phrases are written
+    #[arg(long, default_value = "auto", value_parser = one_of(&CODES, Code::name))]
+    pub code: Code,
+    /// For list, stats and bench: print one JSON object a line
+    #[arg(long)]
+    pub json: bool,
+    /// For parse: decimals and a tab, or little-endian integers of 64 or 40 bits
+    #[arg(long, value_enum, default_value = "text")]
+    pub format: PairFormat,
+}
+
+fn one_of<T: Copy + Send + Sync>(
+    values: &'static [T],
+    name: fn(T) -> &'static str,
+) -> impl TypedValueParser<Value = T> {
+    PossibleValuesParser::new(values.iter().copied().map(name))
+        .try_map(move |given| values.iter().copied().find(|&value| name(value) == given).ok_or("unknown value"))
+}
+
+fn method_name(method: RightmostMethod) -> &'static str {
+    match method {
+        RightmostMethod::Sweep => "sweep",
+        RightmostMethod::Split => "split",
+        _ => "auto",
+    }
+}
+
+fn level_flags() -> impl Iterator<Item = Arg> {
+    LEVEL_FLAGS.into_iter().zip('1'..).map(|(id, digit)| {
+        let flag = Arg::new(id).short(digit).action(ArgAction::SetTrue);
+        match digit {
+            '1' => flag.long("fast").help("Fastest; -1 to -3 find repeats by hashing"),
+            '6' => flag.help("The default; -4 to -6 use the exact parse"),
+            '8' => flag.help("Choose phrases by their cost: smaller, and as quick to decode"),
+            '9' => flag.long("best").help("Smallest: -8 with an adaptive code"),
+            _ => flag.hide(true),
+        }
+    })
+}
+
+/// Whether an option has an effect in a subcommand, and so appears in its help. `None` is gzip's form.
+fn concerns(verb: Option<Verb>, id: &str) -> bool {
+    use Verb::*;
+    let Some(verb) = verb else { return !matches!(id, "json" | "format") };
+    match id {
+        "decompress" | "test" | "list" => false,
+        "stdout" | "keep" | "rm" | "no_name" => matches!(verb, Compress | Decompress),
+        "output" => verb != Test,
+        "recursive" => verb != Parse,
+        "suffix" => verb == Compress || verb.reads_archives(),
+        "verbose" => matches!(verb, Compress | Decompress | Test),
+        "memory" | "progress" | "threads" => verb != List,
+        "rightmost" | "rightmost_method" | "engine" => !verb.reads_archives(),
+        "json" => matches!(verb, List | Stats | Bench),
+        "format" => verb == Parse,
+        id if id == "code" || LEVEL_FLAGS.contains(&id) => matches!(verb, Compress | Bench),
+        _ => true,
+    }
+}
+
+fn with_options(command: Command, verb: Option<Verb>) -> Command {
+    Options::augment_args(command).args(level_flags()).mut_args(|arg| {
+        let hidden = arg.is_hide_set() || !concerns(verb, arg.get_id().as_str());
+        arg.hide(hidden)
+    })
+}
+
+/// The whole command line.
+pub fn command() -> Command {
+    let subcommands = Verb::ALL.map(|verb| {
+        let examples = format!("Examples:\n{}", help::examples(verb));
+        with_options(Command::new(verb.name()), Some(verb)).about(help::about(verb)).after_help(examples)
+    });
+    let shell = Arg::new("shell").value_name("SHELL").required(true).value_parser(value_parser!(Shell));
+    gzip_form()
+        .subcommands(subcommands)
+        .subcommand(Command::new("completions").about("Print the completion script for a shell").arg(shell))
+        .subcommand(Command::new("man").about("Print the man page"))
+}
+
+fn gzip_form() -> Command {
+    with_options(Command::new("lzc"), None)
+        .version(env!("CARGO_PKG_VERSION"))
+        .about(help::ABOUT)
+        .override_usage(help::USAGE)
+        .help_template("{about}\n\n{usage-heading} {usage}\n\n{before-help}{all-args}{after-help}")
+        .before_help(help::DESCRIPTION)
+        .after_help(format!("Examples:\n{}", help::EXAMPLES))
+        .args_override_self(true)
+        .args_conflicts_with_subcommands(true)
+        .disable_help_subcommand(true)
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn the_definition_is_consistent() {
+        super::command().debug_assert();
+    }
+}

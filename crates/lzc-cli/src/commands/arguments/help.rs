@@ -1,0 +1,69 @@
+//! The prose of `--help` and of the man page.
+
+use super::Verb;
+
+pub const ABOUT: &str = "Compress with a window as large as the input, or compute its exact LZ77 parse";
+
+pub const DESCRIPTION: &str = "\
+lzc compresses FILE to FILE.lzc and keeps FILE. With no FILE, or with -, it goes from
+standard input to standard output. It finds repeats however far apart they lie.";
+
+pub const USAGE: &str = "\
+lzc [-d|-t|-l] [OPTIONS] [FILE...]
+       lzc COMMAND [OPTIONS] [FILE...]";
+
+pub const EXAMPLES: &str = "  \
+  lzc data.tar                      make data.tar.lzc
+  lzc -d data.tar.lzc               get data.tar back
+  tar -I 'lzc -9' -cf a.tar.lzc a   archive a directory, as small as can be
+  lzc ./test                        a file that is named like a command";
+
+pub fn about(verb: Verb) -> &'static str {
+    match verb {
+        Verb::Compress => "Compress FILE to FILE.lzc (the default)",
+        Verb::Decompress => "Restore FILE from FILE.lzc",
+        Verb::Test => "Decode and check archives; write nothing",
+        Verb::List => "Show sizes, ratio, members and the memory needed to decode",
+        Verb::Stats => "Show the exact LZ77 parse in figures",
+        Verb::Parse => "Write the exact LZ77 parse as (source, length) pairs; a literal is (byte, 0)",
+        Verb::Bench => "Measure size and speed at each level, checking the round trip",
+    }
+}
+
+pub fn examples(verb: Verb) -> &'static str {
+    match verb {
+        Verb::Compress => {
+            "  lzc compress --rm -r logs         replace each file under logs\n  \
+               lzc compress --memory 8G big      spend memory on a wider window"
+        }
+        Verb::Decompress => {
+            "  lzc decompress -o copy a.lzc      restore under another name\n  \
+               lzc decompress -cf * | grep x     read archives and plain files alike"
+        }
+        Verb::Test => "  lzc test -r backups               check every archive under backups",
+        Verb::List => "  lzc list --json *.lzc             one JSON object a line",
+        Verb::Stats => "  lzc stats --engine compact text   count phrases in 3 bytes a byte",
+        Verb::Parse => "  lzc parse --rightmost text        each phrase with its nearest source",
+        Verb::Bench => "  lzc bench -1 -9 sample            compare two levels",
+    }
+}
+
+pub const MANUAL_SECTIONS: [(&str, &str); 5] = [
+    (
+        "MEMORY",
+        "--memory caps the peak resident size. The window is the whole input if that fits; otherwise the input goes \
+         through in the largest windows that do, and repeats are found within each. The same bytes, options and version \
+         give the same archive on any machine and any number of threads, unless the machine, its cgroup or ulimit allows \
+         less than the budget; lzc then lowers the budget and says so. Decompression needs the window plus 32 MiB. stats \
+         and parse are always exact over the whole input: they take what that needs, or refuse and give the figure.",
+    ),
+    (
+        "OUTPUT FILES",
+        "An output is written to a private temporary file beside it and renamed when whole, with the input's mode, times \
+         and, where allowed, owner. A failure or a signal removes the temporary file. No file is replaced without -f, and \
+         the input never is. --rm spares links, FIFOs, devices and a file that changed while it was read.",
+    ),
+    ("ENVIRONMENT", "LZC_MEMORY is the value of --memory when the option is absent."),
+    ("EXIT STATUS", "0 for success and 1 for every failure. If one of several files fails, the rest are still done."),
+    ("SEE ALSO", "gzip(1), xz(1), zstd(1), tar(1)"),
+];

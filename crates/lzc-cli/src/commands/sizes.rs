@@ -1,0 +1,69 @@
+//! Amounts of memory as people write them.
+
+use std::fmt;
+
+use super::system::limits;
+
+const UNITS: [(&str, u64); 5] = [("B", 1), ("KiB", 1 << 10), ("MiB", 1 << 20), ("GiB", 1 << 30), ("TiB", 1 << 40)];
+
+/// Reads `600M`, `1.5GiB` or `50%`, in any letter case. Every unit is a power of 1024.
+pub fn parse(text: &str) -> Result<u64, String> {
+    let text = text.trim();
+    let (number, unit) = text.split_at(text.find(|c: char| !c.is_ascii_digit() && c != '.').unwrap_or(text.len()));
+    let malformed = || "expected a size such as 600M, 8G, 1.5GiB or 50%".to_owned();
+    let number: f64 = number.parse().map_err(|_| malformed())?;
+    let unit = unit.trim_start().to_ascii_lowercase();
+    let bytes = match unit.as_str() {
+        "" => number,
+        "%" if number > 100.0 => return Err("a share of the machine's memory is at most 100%".into()),
+        "%" => number / 100.0 * limits::resident().ok_or("the machine's memory is unknown")?.bytes as f64,
+        _ => {
+            let spelled = |name: &str| {
+                let name = name.to_ascii_lowercase();
+                unit == name || unit == name[..1] || unit == name.replace('i', "")
+            };
+            number * UNITS.iter().find(|(name, _)| spelled(name)).ok_or_else(malformed)?.1 as f64
+        }
+    };
+    if bytes >= u64::MAX as f64 { Err("the size is too large".into()) } else { Ok(bytes as u64) }
+}
+
+/// Shows a number of bytes, rounded up so that a need that is passed back to `--memory` is enough.
+pub struct Size(pub u64);
+
+impl fmt::Display for Size {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (name, unit) = UNITS.into_iter().rfind(|&(_, unit)| unit <= self.0).unwrap_or(UNITS[0]);
+        let steps = if self.0 / unit < 10 { 100 } else { 10 };
+        let rounded = (u128::from(self.0) * steps).div_ceil(unit.into()) as f64 / steps as f64;
+        formatter.pad(&format!("{rounded} {name}"))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn sizes_are_read_in_any_spelling() {
+        for text in ["1536M", "1536m", "1536MB", "1536 mib", "1.5G", "1.5GiB", "1572864k", "1610612736", "1610612736B"]
+        {
+            assert_eq!(parse(text), Ok(3 << 29), "{text}");
+        }
+        for text in ["", "M", "-1G", "1.2.3G", "1Q", "1e9", "inf", "101%", "99999999999T", "1GG", "1é"] {
+            assert!(parse(text).is_err(), "{text}");
+        }
+        assert_eq!(parse("50%"), Ok(limits::resident().unwrap().bytes / 2));
+    }
+
+    #[test]
+    fn a_shown_size_is_never_too_small() {
+        let shown = [0, 1023, 64 << 20, (64 << 20) + 1, 3 << 29].map(|bytes| Size(bytes).to_string());
+        assert_eq!(shown, ["0 B", "1023 B", "64 MiB", "64.1 MiB", "1.5 GiB"]);
+        let mut rng = fastrand::Rng::with_seed(1);
+        for _ in 0..1000 {
+            let bytes = rng.u64(..1 << 44) >> rng.u32(..40);
+            assert!(parse(&Size(bytes).to_string()).unwrap() >= bytes, "{bytes}");
+        }
+    }
+}

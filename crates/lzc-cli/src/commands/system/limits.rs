@@ -1,0 +1,118 @@
+//! How much memory the machine, the cgroup and `ulimit` let this process have.
+
+use std::fmt;
+use std::fs;
+use std::num::NonZero;
+use std::path::Path;
+
+use rustix::process::{Resource, getrlimit};
+
+use super::process;
+use crate::commands::sizes::Size;
+
+/// A bound on the peak resident size, and what sets it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Limit {
+    pub bytes: u64,
+    pub set_by: &'static str,
+}
+
+impl fmt::Display for Limit {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(formatter, "{} allows {}", self.set_by, Size(self.bytes))
+    }
+}
+
+/// The tightest of some limits.
+pub fn tightest(limits: impl IntoIterator<Item = Option<Limit>>) -> Option<Limit> {
+    limits.into_iter().flatten().min_by_key(|limit| limit.bytes)
+}
+
+/// The tightest limit of any kind on a run with `threads` threads (0 means one a core). Call it before starting them.
+pub fn of_process(threads: usize) -> Option<Limit> {
+    tightest([resident(), address_space(threads)])
+}
+
+/// The machine's memory, or the cgroup's share of it.
+pub fn resident() -> Option<Limit> {
+    let read = |path: &Path| fs::read(path).ok().map(|bytes| String::from_utf8_lossy(&bytes).into_owned());
+    tightest([
+        process::physical_memory().map(|bytes| Limit { bytes, set_by: "the machine" }),
+        cgroup(read).map(|bytes| Limit { bytes, set_by: "the cgroup" }),
+    ])
+}
+
+/// What `ulimit -v` and `ulimit -d` leave for data, after the program's mappings and the threads' stacks.
+fn address_space(threads: usize) -> Option<Limit> {
+    /// A stack, its guard and its signal stack.
+    const PER_THREAD: u64 = (2 << 20) + (64 << 10);
+    /// Pools stop growing here.
+    const MOST_WORKERS: usize = 16;
+    /// The progress display and one thread that reads or writes.
+    const OTHER_THREADS: usize = 2;
+    const USUAL_PROGRAM: u64 = 16 << 20;
+
+    let limit = |resource, set_by| getrlimit(resource).current.map(|bytes| Limit { bytes, set_by });
+    let limit = tightest([limit(Resource::As, "`ulimit -v`"), limit(Resource::Data, "`ulimit -d`")])?;
+    process::share_one_heap();
+    let workers = NonZero::new(threads).or_else(|| std::thread::available_parallelism().ok()).map_or(1, NonZero::get);
+    let stacks = (workers.min(MOST_WORKERS) + OTHER_THREADS) as u64 * PER_THREAD;
+    let bytes = limit.bytes.saturating_sub(process::mapped().unwrap_or(USUAL_PROGRAM) + stacks);
+    Some(Limit { bytes, ..limit })
+}
+
+/// The lowest limit of the process's own group and its ancestors, in version 1 or 2 of cgroups.
+fn cgroup(read: impl Fn(&Path) -> Option<String>) -> Option<u64> {
+    let (groups, mounts) = (read("/proc/self/cgroup".as_ref())?, read("/proc/self/mountinfo".as_ref())?);
+    let names_memory = |list: &str| list.split(',').any(|name| name == "memory");
+    let limit_under = |mount: &str| {
+        // "36 32 0:33 ROOT MOUNT_POINT OPTIONS... - TYPE SOURCE OPTIONS"
+        let (place, kind) = mount.split_once(" - ")?;
+        let (version_2, file) = match kind.split(' ').collect::<Vec<_>>()[..] {
+            ["cgroup2", ..] => (true, "memory.max"),
+            ["cgroup", _, options] if names_memory(options) => (false, "memory.limit_in_bytes"),
+            _ => return None,
+        };
+        let mut fields = place.split(' ').skip(3).map(|field| field.replace(r"\040", " ").replace(r"\134", r"\"));
+        let (root, mount_point) = (fields.next()?, fields.next()?);
+        // "4:CONTROLLERS:PATH"
+        let (_, group) = (groups.lines().filter_map(|line| line.split_once(':')?.1.split_once(':')))
+            .find(|(controllers, _)| if version_2 { controllers.is_empty() } else { names_memory(controllers) })?;
+        // A container sees only its own subtree, mounted as if it were the root.
+        let visible = Path::new(group).strip_prefix(root).ok()?;
+        let limit_of = |group| read(&Path::new(&mount_point).join(group).join(file))?.trim().parse::<u64>().ok();
+        visible.ancestors().filter_map(limit_of).min()
+    };
+    mounts.lines().filter_map(limit_under).min()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const V1: &str =
+        "35 32 0:32 / /cg/cpu rw - cgroup cgroup rw,cpu\n36 32 0:33 / /cg/mem rw - cgroup cgroup rw,memory";
+    const V2: &str = "1 0 8:1 / / rw - ext4 /dev/sda rw\n42 32 0:39 / /cg rw shared:9 - cgroup2 cgroup2 rw";
+
+    fn limit_with(groups: &str, mounts: &str, files: &[(&str, &str)]) -> Option<u64> {
+        let own = [("/proc/self/cgroup", groups), ("/proc/self/mountinfo", mounts)];
+        cgroup(|path| own.iter().chain(files).find(|(name, _)| Path::new(name) == path).map(|file| file.1.into()))
+    }
+
+    #[test]
+    fn the_lowest_of_the_own_group_and_its_ancestors_counts() {
+        let files = [("/cg/a/b/memory.max", "max\n"), ("/cg/a/memory.max", "700\n"), ("/cg/c/memory.max", "5\n")];
+        assert_eq!(limit_with("0::/a/b\n", V2, &files), Some(700));
+        assert_eq!(limit_with("0::/d\n", V2, &files), None);
+        let files = [("/cg/mem/a/memory.limit_in_bytes", "300\n"), ("/cg/mem/memory.limit_in_bytes", "900\n")];
+        assert_eq!(limit_with("5:cpu:/b\n4:memory:/a\n0::/\n", V1, &files), Some(300));
+        assert_eq!(limit_with("5:cpu:/a\n4:memory:/b\n0::/\n", V1, &files), Some(900));
+    }
+
+    #[test]
+    fn a_container_finds_its_limit_at_the_mount_point() {
+        let mounts = "36 32 0:33 /docker/abc /cg/mem ro - cgroup cgroup rw,memory";
+        assert_eq!(limit_with("4:memory:/docker/abc", mounts, &[("/cg/mem/memory.limit_in_bytes", "64")]), Some(64));
+        assert_eq!(limit_with("0::/", V2, &[("/cg/memory.max", "128")]), Some(128));
+    }
+}
