@@ -75,11 +75,6 @@ impl Grid {
         }
     }
 
-    #[cfg(test)]
-    pub fn has_tree(&self, axis: Axis) -> bool {
-        self.trees[axis as usize].get().is_some()
-    }
-
     pub(super) fn tree(&self, axis: Axis) -> &Tree {
         self.trees[axis as usize].get_or_init(|| {
             let Tuning { levels, leaf_bits, symbol_scan_limit, cpu, .. } = self.tuning;

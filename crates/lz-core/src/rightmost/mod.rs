@@ -3,6 +3,7 @@
 //! Both take the phrase boundaries as given. A phrase's occurrences are an interval of rows, and its rightmost source is
 //! the largest position in that interval that lies before the phrase.
 
+mod split;
 mod sweep;
 
 use std::ops::Range;
@@ -36,16 +37,23 @@ pub(crate) fn find<P: Position>(
     progress: &mut dyn FnMut(f64),
 ) -> Result<(), ParseError> {
     match method {
-        RightmostMethod::Auto | RightmostMethod::Sweep | RightmostMethod::Split => {
-            sweep::find::<P>(task, output, progress)
-        }
+        RightmostMethod::Auto | RightmostMethod::Sweep => sweep::find::<P>(task, output, progress),
+        RightmostMethod::Split => split::find::<P>(task, output, progress),
     }
 }
 
 impl Task<'_> {
     /// The phrases from the one at `first` on.
-    fn phrases_from(&self, first: usize) -> impl Iterator<Item = Range<usize>> + Send {
+    fn phrases_from(&self, first: usize) -> impl Iterator<Item = Range<usize>> + Clone + Send {
         self.starts.ones_from(first + 1).scan(first, |start, end| Some(std::mem::replace(start, end)..end))
+    }
+
+    /// Cuts the phrases into batches of at most `most`, and gives the size of each and where its last phrase starts.
+    /// A batch takes a pass over all the text before it, so the short batch goes first.
+    fn batches(&self, most: usize) -> Vec<(usize, usize)> {
+        let (count, mut phrases) = (self.phrases_from(0).count(), self.phrases_from(0));
+        let sizes = (0..count.div_ceil(most)).map(|batch| if batch == 0 { (count - 1) % most + 1 } else { most });
+        sizes.filter_map(|size| Some((size, phrases.nth(size - 1)?.start))).collect()
     }
 
     /// Fills `intervals` with the `[first, end]` rows of as many of `substrings`, on all threads.

@@ -28,12 +28,7 @@ pub(super) fn find<P: Position>(
     // Two ends and at most two cells a phrase, and a little for the tree above them.
     let most = (task.spare.saturating_sub(fixed) / (4 * size_of::<P>() + 1)).max(1);
 
-    // A batch's pass starts at the start of the text, so the short batch goes first.
-    let count = task.phrases_from(0).count();
-    let mut phrases = task.phrases_from(0);
-    let sizes = (0..count.div_ceil(most)).map(|batch| if batch == 0 { (count - 1) % most + 1 } else { most });
-    let batches: Vec<(usize, usize)> =
-        sizes.map(|size| (size, phrases.nth(size - 1).map_or(len, |last| last.start))).collect();
+    let batches = task.batches(most);
     let (work, mut swept) = (batches.iter().map(|(_, last)| last + 1).sum::<usize>(), 0);
 
     for (size, last_start) in batches {

@@ -1,0 +1,106 @@
+//! Rightmost sources by the paper's method, which splits the phrases into three classes.
+//!
+//! The rows are cut into blocks. *Long* phrases are few, and are answered from sampled positions. Short phrases whose
+//! interval *crosses* a block boundary have few distinct intervals, which form a small tree. The others lie *inside* a
+//! block, and are range predecessor queries over its points (row, position).
+//!
+//! Only the points of one range of the text, a *phase*, are in memory at a time. Phases run from right to left, so the
+//! first source that a phrase meets is its rightmost; until then it stays open.
+
+mod crossing;
+mod inside;
+mod long;
+mod parameters;
+mod phase;
+mod queries;
+mod sample_space;
+mod samples;
+#[cfg(test)]
+mod tests;
+
+use std::ops::Range;
+
+use super::Task;
+use crate::ParseError;
+use crate::output::Output;
+use crate::position::Position;
+use crossing::Crossing;
+use inside::Blocks;
+use parameters::Parameters;
+use phase::Phase;
+use queries::Queries;
+
+/// How much of each kind of work a run had.
+#[derive(Debug, Default)]
+struct Census {
+    long: usize,
+    crossing: usize,
+    inside: usize,
+    phases: usize,
+    batches: usize,
+}
+
+pub(super) fn find<P: Position>(
+    task: &Task,
+    output: &mut Output,
+    progress: &mut dyn FnMut(f64),
+) -> Result<(), ParseError> {
+    let parameters = Parameters::new(task.order.text().len(), task.spare, task.cpu);
+    find_with::<P>(task, &parameters, output, progress).map(drop)
+}
+
+fn find_with<P: Position>(
+    task: &Task,
+    parameters: &Parameters,
+    output: &mut Output,
+    progress: &mut dyn FnMut(f64),
+) -> Result<Census, ParseError> {
+    let is_long = |phrase: &Range<usize>| phrase.len() >= parameters.long_len;
+    let long_phrases: Vec<_> = task.phrases_from(0).filter(is_long).collect();
+    let mut long_sources = long::sources(task, &long_phrases, parameters)?.into_iter();
+
+    // The rest of the memory holds the intervals at first, and then the phases.
+    let batches = task.batches((task.spare / 5 * 3 / Queries::<P>::BYTES_EACH).max(1));
+    let mut census = Census { long: long_phrases.len(), batches: batches.len(), ..Census::default() };
+    let (work, mut done) = (batches.iter().map(|(_, last_start)| last_start + 1).sum::<usize>(), 0);
+    for (size, last_start) in batches {
+        let phrases = task.phrases_from(output.position()).take(size);
+        let mut queries = Queries::<P>::new(task, phrases.clone().filter(|phrase| !is_long(phrase)), parameters)?;
+        let mut report = |position| progress((done + last_start - position) as f64 / work as f64);
+        answer(task, parameters, &mut queries, &mut census, &mut report)?;
+        done += last_start + 1;
+
+        let mut short_sources = queries.sources();
+        for phrase in phrases {
+            let source = if is_long(&phrase) { long_sources.next() } else { short_sources.next() };
+            output.push(source.expect("every phrase is in a class"), phrase.len())?;
+        }
+    }
+    Ok(census)
+}
+
+/// Runs phases from the last query leftward until none is open, and reports where each one started.
+fn answer<P: Position>(
+    task: &Task,
+    parameters: &Parameters,
+    queries: &mut Queries<P>,
+    census: &mut Census,
+    report: &mut dyn FnMut(usize),
+) -> Result<(), ParseError> {
+    let (mut end, spare) = (queries.last_start, task.spare.saturating_sub(queries.bytes()));
+    let (inside, crossing) = queries.lanes();
+    census.inside += inside.iter().map(|lane| lane.open).sum::<usize>();
+    census.crossing += crossing.open;
+
+    let mut crossing = Crossing::new(crossing, task.order.text().len() + 1, parameters.block_bits);
+    let mut blocks = Blocks::new(task, inside, parameters)?;
+    let mut phase = Phase::new(task, parameters, spare.saturating_sub(crossing.bytes() + blocks.bytes()))?;
+    while end > 0 && (crossing.is_open() || blocks.is_open()) {
+        phase.load(task, end, &crossing.tree);
+        task.workers.join(|| crossing.answer(&phase), || blocks.answer(task, &phase)).0?;
+        end = phase.start;
+        census.phases += 1;
+        report(end);
+    }
+    Ok(())
+}

@@ -1,0 +1,49 @@
+//! The sizes that decide a phrase's class. They change speed and memory, never the sources.
+
+use crate::cpu::Cpu;
+use crate::range::grid;
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Parameters {
+    /// The paper's l: a phrase this long or longer is long. At least `sample_spacing`.
+    pub long_len: usize,
+    /// The paper's r: the distance between sampled positions.
+    pub sample_spacing: usize,
+    /// The paper's B is two to this power. There are fewer than 2^16 blocks.
+    pub block_bits: u32,
+    /// How many phases cover the text. There are more if memory is short.
+    pub phases: usize,
+    /// How many samples are scanned rather than searched.
+    pub sample_scan_limit: usize,
+    /// The arity of the tree over the samples' positions.
+    pub sample_fan_out: usize,
+    pub grid: grid::Tuning,
+}
+
+/// A bound on the memory of one sample, were every node of the tree over the samples built.
+const BYTES_A_SAMPLE: usize = 256;
+
+impl Parameters {
+    pub fn new(len: usize, spare: usize, cpu: Cpu) -> Self {
+        // The samples are sorted with 32-bit signed indices.
+        let most_samples = (spare / BYTES_A_SAMPLE).clamp(1, 1 << 30);
+        let sample_spacing = len.div_ceil(most_samples).max(256);
+        let bits = len.next_power_of_two().ilog2();
+        Self {
+            // A long phrase makes r searches, each about as dear as 64 bytes of short phrases.
+            long_len: 64 * sample_spacing,
+            sample_spacing,
+            // Points are scattered to the blocks, so the next free line of every block should stay in the cache.
+            block_bits: bits.saturating_sub(11).max(12),
+            phases: bits.div_ceil(2).max(1) as usize,
+            sample_scan_limit: 1024,
+            sample_fan_out: 16,
+            grid: grid::Tuning { cpu, ..grid::Tuning::new(2) },
+        }
+    }
+
+    /// How many blocks the rows of a text of `len` bytes fill.
+    pub fn blocks(&self, len: usize) -> usize {
+        (len >> self.block_bits) + 1
+    }
+}

@@ -1,0 +1,108 @@
+//! The short phrases of one batch, sorted into *lanes*: one for each block, and a last one for those that cross.
+
+use std::ops::Range;
+
+use bytemuck::{cast_slice, cast_slice_mut};
+
+use super::Parameters;
+use crate::pages::{OutOfMemory, Pages};
+use crate::position::Position;
+use crate::rightmost::Task;
+
+/// `[low, high, position]`. While it is open, the position is the phrase's start and `low..high` is its interval.
+/// Once it is answered, the interval is empty and the position is the source.
+pub(super) type Query<P> = [P; 3];
+
+pub(super) struct Queries<P> {
+    /// Lane after lane, each in text order.
+    queries: Pages<P>,
+    lane_starts: Vec<usize>,
+    /// The lane of each phrase, in text order.
+    lanes: Pages<u16>,
+    /// Where the last phrase starts.
+    pub last_start: usize,
+}
+
+impl<P: Position> Queries<P> {
+    /// The memory of one phrase once the lanes are made. Making them takes two positions more.
+    pub const BYTES_EACH: usize = size_of::<Query<P>>() + size_of::<u16>();
+
+    pub fn new(
+        task: &Task,
+        phrases: impl Iterator<Item = Range<usize>> + Clone + Send,
+        parameters: &Parameters,
+    ) -> Result<Self, OutOfMemory> {
+        let (count, last_start) = phrases.clone().fold((0, 0), |(count, _), phrase| (count + 1, phrase.start));
+        let mut intervals = Pages::<[P; 2]>::zeroed(count)?;
+        task.find_intervals(phrases.clone(), &mut intervals);
+
+        let crossing = parameters.blocks(task.order.text().len());
+        let (mut lanes, mut lane_starts) = (Pages::<u16>::zeroed(count)?, vec![0; crossing + 2]);
+        for (lane, [low, high]) in lanes.iter_mut().zip(&*intervals) {
+            let (first, last) = (low.get() >> parameters.block_bits, (high.get() - 1) >> parameters.block_bits);
+            *lane = if first == last { first } else { crossing } as u16;
+            lane_starts[usize::from(*lane) + 1] += 1;
+        }
+        (0..=crossing).for_each(|lane| lane_starts[lane + 1] += lane_starts[lane]);
+
+        let (mut queries, mut cursors) = (Pages::zeroed(3 * count)?, lane_starts.clone());
+        let slots: &mut [Query<P>] = cast_slice_mut(&mut queries);
+        for ((phrase, &[low, high]), &lane) in phrases.zip(&*intervals).zip(&*lanes) {
+            slots[next_slot(&mut cursors, lane)] = [low, high, P::new(phrase.start)];
+        }
+        Ok(Self { queries, lane_starts, lanes, last_start })
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.lanes.len() * Self::BYTES_EACH
+    }
+
+    /// The lane of each block, and that of the crossing phrases.
+    pub fn lanes(&mut self) -> (Vec<Lane<'_, P>>, Lane<'_, P>) {
+        let mut rest: &mut [Query<P>] = cast_slice_mut(&mut self.queries);
+        let lanes = self.lane_starts.windows(2).map(|ends| {
+            let queries = rest.split_off_mut(..ends[1] - ends[0]).expect("the lanes add up to the queries");
+            Lane { open: queries.len(), queries }
+        });
+        let mut lanes: Vec<_> = lanes.collect();
+        let crossing = lanes.pop().expect("there is a crossing lane");
+        (lanes, crossing)
+    }
+
+    /// Each phrase's source in text order. A query that is still open is a literal's.
+    pub fn sources(&self) -> impl Iterator<Item = Option<usize>> {
+        let (queries, mut cursors): (&[Query<P>], _) = (cast_slice(&self.queries), self.lane_starts.clone());
+        self.lanes.iter().map(move |&lane| {
+            let [low, high, source] = queries[next_slot(&mut cursors, lane)];
+            (low == high).then_some(source.get())
+        })
+    }
+}
+
+#[inline(always)]
+fn next_slot(cursors: &mut [usize], lane: u16) -> usize {
+    cursors[usize::from(lane)] += 1;
+    cursors[usize::from(lane)] - 1
+}
+
+/// The queries of one lane in text order. Only those that start after a phase's start may be answered in it, so the
+/// ones before are all open.
+pub(super) struct Lane<'a, P> {
+    pub queries: &'a mut [Query<P>],
+    pub open: usize,
+}
+
+impl<P: Position> Lane<'_, P> {
+    /// Puts each query that the phase from `start` could answer to `source`, in text order, as its interval and start.
+    /// An answered query comes with an empty interval, for which `source` must find nothing.
+    #[inline(always)]
+    pub fn answer(&mut self, start: usize, mut source: impl FnMut(Range<usize>, usize) -> Option<usize>) {
+        let first = self.queries.partition_point(|[low, high, position]| low != high && position.get() <= start);
+        for [low, high, position] in &mut self.queries[first..] {
+            if let Some(source) = source(low.get()..high.get(), position.get()) {
+                (*high, *position) = (*low, P::new(source));
+                self.open -= 1;
+            }
+        }
+    }
+}
