@@ -17,12 +17,17 @@ pub struct Workers {
 impl Workers {
     /// Up to `threads` threads; 0 means one a core. If the system refuses them, the calling thread does the work.
     pub fn new(threads: usize) -> Self {
-        let threads = match threads {
-            0 => std::thread::available_parallelism().map_or(1, NonZero::get),
-            threads => threads,
-        };
+        let threads = Self::wanted(threads);
         let builder = ThreadPoolBuilder::new().num_threads(threads.min(MOST_THREADS));
         Self { pool: (threads > 1).then(|| builder.build().ok()).flatten() }
+    }
+
+    /// The number that an option of `threads` stands for: 0 means one a core.
+    pub fn wanted(threads: usize) -> usize {
+        match threads {
+            0 => std::thread::available_parallelism().map_or(1, NonZero::get),
+            threads => threads,
+        }
     }
 
     /// How many tasks run at once.

@@ -4,6 +4,8 @@ use std::sync::mpsc::{Receiver, Sender, SyncSender, channel, sync_channel};
 use std::sync::{Arc, Mutex};
 use std::thread::{self, JoinHandle};
 
+use lz_core::internal::Workers;
+
 use super::layout::{BlockHeader, Kind};
 use crate::codes::{Damage, StreamReader, Streams};
 
@@ -113,7 +115,6 @@ struct Helpers {
 impl Helpers {
     /// Starts as many threads as are wanted and the system allows.
     fn start(threads: usize) -> Self {
-        let threads = if threads == 0 { thread::available_parallelism().map_or(1, usize::from) } else { threads };
         let (tasks, queue) = channel::<Task>();
         let queue = Arc::new(Mutex::new(queue));
         let spawn = |_| {
@@ -126,7 +127,7 @@ impl Helpers {
             };
             thread::Builder::new().stack_size(512 << 10).spawn(help).ok()
         };
-        let threads = (0..MOST_HELPERS.min(threads - 1)).map_while(spawn).collect();
+        let threads = (0..MOST_HELPERS.min(Workers::wanted(threads) - 1)).map_while(spawn).collect();
         Self { tasks: Some(tasks), queue, threads }
     }
 }

@@ -1,6 +1,7 @@
 //! The levels: which parser each uses, and how a memory budget becomes a window.
 
 mod exact;
+mod fast;
 mod options;
 mod plan;
 
@@ -13,10 +14,16 @@ use crate::container::{EncodeError, Job};
 ///
 /// It must grow with `len`, and must not depend on the number of threads, since the window follows from it.
 fn peak_memory(options: &Options, len: u64) -> u64 {
-    exact::peak_memory(options, len)
+    match options.level {
+        1..=3 => fast::peak_memory(options, len),
+        _ => exact::peak_memory(options, len),
+    }
 }
 
 /// Parses and codes one window.
 pub(crate) fn compress(job: Job) -> Result<(), EncodeError> {
-    exact::compress(job)
+    match job.plan.options().level {
+        1..=3 => fast::compress(job),
+        _ => exact::compress(job),
+    }
 }
