@@ -55,3 +55,35 @@ impl Elias {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use dsi_bitstream::prelude::{BE, BufBitWriter, DeltaWrite, GammaWrite, MemWordWriterVec};
+
+    use super::*;
+
+    #[test]
+    fn both_codes_agree_with_dsi_bitstream() {
+        let edges = (1..MAX_BITS).flat_map(|log| [(1 << log) - 1, 1 << log, (1 << log) + 1]);
+        let numbers: Vec<u64> = (1..2000).chain(edges).chain([low_mask(MAX_BITS)]).collect();
+        for elias in [Elias::Gamma, Elias::Delta] {
+            let (mut ours, mut words) = (BitWriter::default(), Vec::<u64>::new());
+            let mut theirs = BufBitWriter::<BE, _>::new(MemWordWriterVec::new(&mut words));
+            for &number in &numbers {
+                elias.write(&mut ours, number);
+                // Their codes count from 0.
+                let bits = match elias {
+                    Elias::Gamma => theirs.write_gamma(number - 1),
+                    Elias::Delta => theirs.write_delta(number - 1),
+                };
+                assert_eq!(elias.bits(number), bits.unwrap());
+            }
+            drop(theirs);
+            let (ours, theirs) = (ours.padded(), words.iter().flat_map(|word| word.to_ne_bytes()).collect::<Vec<_>>());
+            assert_eq!(ours, &theirs[..ours.len()]);
+            let mut reader = BitReader::new(&theirs);
+            assert!(numbers.iter().all(|&number| elias.read(&mut reader) == Ok(number)));
+            assert_eq!(elias.read(&mut reader), Err(Damage::Bits));
+        }
+    }
+}

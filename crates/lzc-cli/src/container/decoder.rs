@@ -7,7 +7,7 @@ use super::layout::{BlockHeader, Kind, next_check};
 use super::records::{Record, Records};
 use super::unpackers::{Buffers, Ticket, Unpackers};
 use super::window::Window;
-use super::{DECODER_MEMORY, DecodeError};
+use super::{DECODER_MEMORY, DecodeError, flush};
 use crate::codes::Damage;
 
 /// The choices of a [`Decoder`]. Start from `default()` and set the fields.
@@ -85,7 +85,7 @@ impl<R: Read> Decoder<R> {
             }
             written += std::mem::take(&mut self.unread) as u64;
         }
-        writer.flush().map_err(DecodeError::Write)?;
+        flush(&mut writer).map_err(DecodeError::Write)?;
         Ok(written)
     }
 

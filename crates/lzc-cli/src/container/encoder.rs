@@ -8,7 +8,7 @@ use lz_core::internal::Pages;
 
 use super::layout::{Header, Trailer, next_check};
 use super::window::grow;
-use super::{EncodeError, Packed};
+use super::{EncodeError, Packed, flush};
 use crate::levels::{self, Options, OptionsError, Plan};
 
 /// The room that a read is offered, at least.
@@ -83,7 +83,7 @@ impl<W: Write> Encoder<W> {
     pub fn finish(mut self) -> Result<W, EncodeError> {
         self.compress_window()?;
         self.output.put(&self.output.trailer.to_bytes())?;
-        self.output.writer.flush().map_err(EncodeError::Write)?;
+        flush(&mut self.output.writer).map_err(EncodeError::Write)?;
         Ok(self.output.writer.into_parts().0)
     }
 
@@ -136,7 +136,7 @@ impl<W: Write> Write for Encoder<W> {
     }
 
     fn flush(&mut self) -> io::Result<()> {
-        self.output.writer.flush()
+        flush(&mut self.output.writer)
     }
 }
 

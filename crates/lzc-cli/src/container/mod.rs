@@ -24,3 +24,13 @@ pub(crate) use packer::{Packed, Packer};
 pub use summary::Summary;
 #[allow(unused_imports)]
 pub(crate) use window::Cursor;
+
+/// Flushes `writer`, again if it is interrupted.
+fn flush(writer: &mut impl std::io::Write) -> std::io::Result<()> {
+    loop {
+        match writer.flush() {
+            Err(error) if error.kind() == std::io::ErrorKind::Interrupted => {}
+            outcome => return outcome,
+        }
+    }
+}

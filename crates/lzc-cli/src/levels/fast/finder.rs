@@ -4,7 +4,6 @@ use lz_core::internal::{OutOfMemory, Pages, common_prefix, prefetch};
 
 /// How many bytes from a position must lie in the text for it to be searched or noted.
 pub(super) const MARGIN: usize = 24;
-const SHORT_KEY: u32 = 5;
 const MIXER: u64 = 0x9e37_79b9_7f4a_7c15;
 
 /// A possible copy.
@@ -47,6 +46,9 @@ pub(super) struct Finder<'a, const WAYS: usize> {
 }
 
 impl<'a, const WAYS: usize> Finder<'a, WAYS> {
+    /// The bytes of a short key. The shortest matches pay only where enough better ones are tried beside them.
+    const SHORT_KEY: u32 = if WAYS < 8 { 5 } else { 4 };
+
     /// The memory for tables of up to 2^`bits` entries each, fewer if `len` bytes could not fill them.
     pub fn tables(bits: u32, len: usize) -> Result<Pages<u32>, OutOfMemory> {
         Pages::zeroed(2 << bits.min(len.ilog2() + 2).max(8))
@@ -61,7 +63,7 @@ impl<'a, const WAYS: usize> Finder<'a, WAYS> {
     fn buckets_of(&self, position: usize) -> [usize; 2] {
         let word = words(self.text, position)[0];
         let hash = |key: u64| (key.wrapping_mul(MIXER) >> self.shift) as usize;
-        [hash(word << (64 - 8 * SHORT_KEY)) & !1, hash(word) | 1]
+        [hash(word << (64 - 8 * Self::SHORT_KEY)) & !1, hash(word) | 1]
     }
 
     /// Starts loading the buckets of `position`.

@@ -40,14 +40,16 @@ struct Effort {
     history: usize,
     /// How much of the end of a copy is put in the tables.
     copy_tail: usize,
+    /// A shorter match gives way to a better one at the next byte.
+    good_enough: usize,
 }
 
 impl Effort {
     fn of(level: u32) -> Self {
         match level {
-            1 => Self { table_bits: 16, unit_work: 2 << 20, history: 256 << 10, copy_tail: 2 },
-            2 => Self { table_bits: 18, unit_work: 3 << 20, history: 512 << 10, copy_tail: 256 },
-            _ => Self { table_bits: 20, unit_work: 4 << 20, history: 2 << 20, copy_tail: 16 << 10 },
+            1 => Self { table_bits: 17, unit_work: 2 << 20, history: 256 << 10, copy_tail: 2, good_enough: 7 },
+            2 => Self { table_bits: 18, unit_work: 3 << 20, history: 512 << 10, copy_tail: 256, good_enough: 16 },
+            _ => Self { table_bits: 20, unit_work: 4 << 20, history: 2 << 20, copy_tail: 4096, good_enough: 32 },
         }
     }
 

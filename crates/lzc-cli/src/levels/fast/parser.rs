@@ -16,11 +16,9 @@ const COPY_BITS: usize = 7;
 const PATIENCE_BITS: u32 = 6;
 /// The longest step.
 const MAX_STEP: usize = 32;
-/// A match this long is taken without a look at the next position.
-const GOOD_ENOUGH: usize = 48;
 
-/// Parses a unit with buckets of `WAYS` entries. If `LAZY`, a match gives way to a better one at the next byte.
-pub(super) fn parse<const WAYS: usize, const LAZY: bool>(
+/// Parses a unit with buckets of `WAYS` entries. If `THOROUGH`, the inside of copies is noted too.
+pub(super) fn parse<const WAYS: usize, const THOROUGH: bool>(
     text: &[u8],
     unit: &Unit,
     effort: Effort,
@@ -29,7 +27,7 @@ pub(super) fn parse<const WAYS: usize, const LAZY: bool>(
     let (text, base) = (&text[..unit.range.end], unit.range.start.saturating_sub(effort.history));
     let mut tables = Finder::<WAYS>::tables(effort.table_bits, text.len() - base)?;
     let finder = Finder::<WAYS>::new(text, base, &mut tables);
-    let mut parser = Parser::<WAYS, LAZY> { text, finder, repeats: &unit.repeats, recent: [1; 2], noted: base };
+    let mut parser = Parser::<WAYS, THOROUGH> { text, finder, repeats: &unit.repeats, recent: [1; 2], noted: base };
     Cpu::detect().run(
         #[inline(always)]
         |_| parser.run(effort, packer),
@@ -37,7 +35,7 @@ pub(super) fn parse<const WAYS: usize, const LAZY: bool>(
     Ok(())
 }
 
-struct Parser<'a, const WAYS: usize, const LAZY: bool> {
+struct Parser<'a, const WAYS: usize, const THOROUGH: bool> {
     text: &'a [u8],
     finder: Finder<'a, WAYS>,
     /// The long repeats that end after the position.
@@ -48,7 +46,7 @@ struct Parser<'a, const WAYS: usize, const LAZY: bool> {
     noted: usize,
 }
 
-impl<const WAYS: usize, const LAZY: bool> Parser<'_, WAYS, LAZY> {
+impl<const WAYS: usize, const THOROUGH: bool> Parser<'_, WAYS, THOROUGH> {
     #[inline(always)]
     fn run(&mut self, effort: Effort, packer: &mut Packer) {
         let (text, limit) = (self.text, self.text.len().saturating_sub(MARGIN));
@@ -64,7 +62,7 @@ impl<const WAYS: usize, const LAZY: bool> Parser<'_, WAYS, LAZY> {
                 position += MAX_STEP.min(1 + ((position - covered) >> PATIENCE_BITS));
                 continue;
             }
-            while LAZY && best.len < GOOD_ENOUGH && position + 1 < limit {
+            while best.len < effort.good_enough && position + 1 < limit {
                 let next = self.search(position + 1);
                 if next.gain() <= best.gain() + 3 {
                     break;
@@ -77,18 +75,12 @@ impl<const WAYS: usize, const LAZY: bool> Parser<'_, WAYS, LAZY> {
             }
             if end < limit {
                 self.finder.expect(end);
-                if LAZY {
-                    self.finder.expect(end + 1);
-                } else {
-                    self.noted = position + 2;
-                    self.finder.note(position + 1);
-                }
-                if LAZY {
+                self.finder.expect(end + 1);
+                if THOROUGH {
                     self.noted = self.noted.max(end.saturating_sub(effort.copy_tail));
                     self.note_until(end);
                 } else {
-                    self.finder.note(end - 2);
-                    self.finder.note(end - 1);
+                    [position + 1, end - 2, end - 1].into_iter().for_each(|position| _ = self.finder.note(position));
                 }
             }
             packer.literals(start - covered);
@@ -105,7 +97,7 @@ impl<const WAYS: usize, const LAZY: bool> Parser<'_, WAYS, LAZY> {
         self.finder.expect(position + 2);
         let mut best = self.finder.search(position);
         self.noted = position + 1;
-        for &distance in &self.recent[..1 + usize::from(LAZY)] {
+        for &distance in &self.recent[..1 + usize::from(THOROUGH)] {
             best = best.better(Match { len: self.finder.len_at(position, distance), distance, bits: 1 });
         }
         while let Some(repeat) = self.repeats.first().filter(|repeat| repeat.start <= position) {
