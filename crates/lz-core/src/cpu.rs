@@ -1,6 +1,8 @@
 //! What the processor offers, found at run time, behind a safe interface.
 #![allow(unsafe_code)]
 
+use std::ops::Range;
+
 /// The instructions in use. Only [`Cpu::detect`] can switch the optional ones on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Cpu {
@@ -85,6 +87,23 @@ impl Cpu {
 #[inline(always)]
 fn lowest_run(mask: u64) -> u64 {
     mask & !mask.wrapping_add(mask & mask.wrapping_neg())
+}
+
+/// How many independent memory accesses are prepared together.
+pub(crate) const BURST: usize = 16;
+
+/// Cuts `0..len` into bursts, each as the indices to prefetch for and the earlier ones to work on.
+#[inline(always)]
+pub(crate) fn bursts(len: usize) -> impl Iterator<Item = (Range<usize>, Range<usize>)> {
+    let burst = move |number: usize| len.min(number * BURST)..len.min((number + 1) * BURST);
+    (0..len.div_ceil(BURST) + 2).map(move |number| (burst(number), number.checked_sub(2).map_or(0..0, burst)))
+}
+
+/// `items[index]`, for one of more downward streams of writes than the processor's own prefetcher follows.
+#[inline(always)]
+pub(crate) fn descending<T>(items: &mut [T], index: usize) -> &mut T {
+    prefetch(items, index.wrapping_sub(16));
+    &mut items[index]
 }
 
 /// Starts loading `items[index]` into the cache. An index out of range is harmless.

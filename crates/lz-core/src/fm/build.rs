@@ -8,13 +8,10 @@ use super::samples::{Anchors, Samples};
 use super::shape::Shape;
 use super::wavelet::Wavelet;
 use super::{FmIndex, Layout, block};
-use crate::cpu::{Cpu, prefetch};
+use crate::cpu::{Cpu, bursts, prefetch};
 use crate::pages::{OutOfMemory, Pages};
 use crate::position::Position;
 use crate::workers::Workers;
-
-/// How many entries ahead a random read is announced.
-const LOOKAHEAD: usize = 32;
 
 /// A text with its symbols counted, ready to be indexed.
 pub(crate) struct Builder<'a> {
@@ -111,19 +108,21 @@ impl FmIndex {
         let sampled = &mut *spare_symbols;
         let mut quotients = vec![0; (len >> self.samples.shift) + 2];
         let mut sample_count = 0;
-        for entry in 0..len {
-            if let Some(ahead) = order.get(entry + LOOKAHEAD) {
-                prefetch(ranks, ahead.get());
-                prefetch(text, start + ahead.get());
+        for (ahead, now) in bursts(len) {
+            for offset in &order[ahead] {
+                prefetch(ranks, offset.get());
+                prefetch(text, start + offset.get());
             }
-            let offset = order[entry].get();
-            let position = start + offset;
-            (order[entry], symbols[entry]) = (ranks[offset], symbol_before(text, position));
-            sampled[entry] = u8::from(position & step_mask == 0);
-            quotients[sample_count] = (position >> self.samples.shift) as u32;
-            sample_count += usize::from(sampled[entry]);
-            if offset == 0 {
-                self.first_row = order[entry].get() + entry;
+            for entry in now {
+                let offset = order[entry].get();
+                let position = start + offset;
+                (order[entry], symbols[entry]) = (ranks[offset], symbol_before(text, position));
+                sampled[entry] = u8::from(position & step_mask == 0);
+                quotients[sample_count] = (position >> self.samples.shift) as u32;
+                sample_count += usize::from(sampled[entry]);
+                if offset == 0 {
+                    self.first_row = order[entry].get() + entry;
+                }
             }
         }
         self.samples.insert(order, sampled, &quotients[..sample_count], self.cpu);

@@ -103,14 +103,9 @@ impl Storage<'_> {
 
         if node.children.iter().any(|child| matches!(child, Child::Node(_))) {
             let starts: [usize; ARITY] = std::array::from_fn(|digit| shares[..digit].iter().sum());
-            let mut cursors = starts;
-            for (entry, (slot, &symbol)) in batch.slots.iter().zip(&*batch.symbols).enumerate() {
-                let cursor = &mut cursors[digit_of(symbol)];
-                (sorted.slots[*cursor], sorted.symbols[*cursor]) = (P::new(slot.get() + entry), symbol);
-                *cursor += 1;
-            }
+            partition(batch, sorted, starts, digit_of);
             for (digit, _) in node.children.iter().enumerate().filter(|(_, child)| matches!(child, Child::Node(_))) {
-                for (entry, slot) in sorted.slots[starts[digit]..cursors[digit]].iter_mut().enumerate() {
+                for (entry, slot) in sorted.slots[starts[digit]..starts[digit] + shares[digit]].iter_mut().enumerate() {
                     *slot = P::new(self.rank(slot.get(), digit) - entry);
                 }
             }
@@ -132,13 +127,38 @@ impl Storage<'_> {
             let mut in_span = [0u32; ARITY];
             for line in lines {
                 for (digit, count) in in_span.iter_mut().enumerate() {
-                    *count += matches(&line.halves[0], digit).count_ones();
+                    *count += matches(line.halves[0], digit).count_ones();
                     line.at_middle[digit] = *count as u16;
-                    *count += matches(&line.halves[1], digit).count_ones();
+                    *count += matches(line.halves[1], digit).count_ones();
                 }
             }
             totals = std::array::from_fn(|digit| totals[digit] + in_span[digit] as usize);
         }
         *self.digit_counts = std::array::from_fn(|digit| self.rank(len, digit));
+    }
+}
+
+/// Sorts `batch` by digit into `sorted`, stably, with each slot turned into the entry's index after the insertion.
+#[inline(always)]
+fn partition<P: Position>(
+    batch: &Batch<P>,
+    sorted: &mut Batch<P>,
+    mut starts: [usize; ARITY],
+    digit_of: impl Fn(u8) -> usize,
+) {
+    // Counted in the bytes of a register, neighbouring entries with one digit do not wait for each other through memory.
+    const CHUNK: usize = u8::MAX as usize;
+    let (to_slots, to_symbols) = (&mut *sorted.slots, &mut *sorted.symbols);
+    for (first, (slots, symbols)) in
+        (0..).step_by(CHUNK).zip(batch.slots.chunks(CHUNK).zip(batch.symbols.chunks(CHUNK)))
+    {
+        let mut counts = 0u64;
+        for (entry, (slot, &symbol)) in (first..).zip(slots.iter().zip(symbols)) {
+            let digit = digit_of(symbol);
+            let target = starts[digit] + usize::from((counts >> (8 * digit)) as u8);
+            counts += 1 << (8 * digit);
+            (to_slots[target], to_symbols[target]) = (P::new(slot.get() + entry), symbol);
+        }
+        starts.iter_mut().zip(counts.to_le_bytes()).for_each(|(start, count)| *start += usize::from(count));
     }
 }

@@ -23,43 +23,27 @@ pub(super) struct Line {
 }
 
 impl Line {
-    /// How often `digit` occurs in the span before `index`, whose low bits are a place in this line.
+    /// The digit at `index`, whose low bits are a place in this line.
+    #[inline(always)]
+    pub fn digit(&self, index: usize) -> usize {
+        let bit = |plane: usize| (self.halves[index / 64 % 2][plane] >> (index % 64)) as usize & 1;
+        bit(0) | bit(1) << 1 | bit(2) << 2
+    }
+
+    /// How often `digit` occurs in the span before `index`.
     #[inline(always)]
     pub fn rank(&self, index: usize, digit: usize) -> usize {
-        self.rank_of_matches(index, digit, matches(&self.halves[index / 64 % 2], digit))
-    }
-
-    /// The digit at `index`, and its rank there.
-    #[inline(always)]
-    pub fn digit_and_rank(&self, index: usize) -> (usize, usize) {
-        let planes = &self.halves[index / 64 % 2];
-        let bit = |plane: usize| planes[plane] >> (index % 64) & 1;
-        let agrees = |plane: usize| planes[plane] ^ bit(plane).wrapping_sub(1);
-        let digit = (bit(0) + 2 * bit(1) + 4 * bit(2)) as usize;
-        (digit, self.rank_of_matches(index, digit, agrees(0) & agrees(1) & agrees(2)))
-    }
-
-    #[inline(always)]
-    fn rank_of_matches(&self, index: usize, digit: usize, matches: u64) -> usize {
         // All ones in the first half, where the digits from `index` to the middle are subtracted.
         let first_half = (index as u64 / 64 % 2).wrapping_sub(1);
-        let between = u64::from((matches & (low_bits(index) ^ first_half)).count_ones());
-        u64::from(self.at_middle[digit]).wrapping_add((between ^ first_half).wrapping_sub(first_half)) as usize
+        let between = matches(self.halves[index / 64 % 2], digit) & (low_bits(index) ^ first_half);
+        let from_middle = (u64::from(between.count_ones()) ^ first_half).wrapping_sub(first_half);
+        u64::from(self.at_middle[digit]).wrapping_add(from_middle) as usize
     }
 }
 
 /// A bit for each of the 64 digits that equals `digit`.
 #[inline(always)]
-pub(super) fn matches(planes: &Planes, digit: usize) -> u64 {
-    const FLIPS: [[u64; 4]; ARITY] = {
-        let mut flips = [[0; 4]; ARITY];
-        let mut entry = 0;
-        while entry < ARITY * 4 {
-            flips[entry / 4][entry % 4] = ((entry / 4) as u64 >> (entry % 4) & 1).wrapping_sub(1);
-            entry += 1;
-        }
-        flips
-    };
-    let flips = &FLIPS[digit];
-    (planes[0] ^ flips[0]) & (planes[1] ^ flips[1]) & (planes[2] ^ flips[2])
+pub(super) fn matches(planes: Planes, digit: usize) -> u64 {
+    let agrees = |plane: usize| planes[plane] ^ (digit as u64 >> plane & 1).wrapping_sub(1);
+    agrees(0) & agrees(1) & agrees(2)
 }

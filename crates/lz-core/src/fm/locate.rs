@@ -1,9 +1,7 @@
 //! From rows to text positions, in batches.
 
-use std::hint::select_unpredictable;
-
 use super::FmIndex;
-use crate::cpu::prefetch;
+use crate::cpu::{BURST, prefetch};
 
 /// How many rows walk together. Their number falls as they arrive, so it starts well above the lanes of a plain walk.
 const BATCH: usize = 256;
@@ -24,47 +22,46 @@ impl FmIndex {
     /// Walks all `rows` to a marked row in rounds, dropping each as it arrives, and then reads all their samples.
     #[inline(always)]
     fn locate_batch(&self, rows: &mut [usize]) {
-        /// A walk is one word: its place, the steps it has made and its index.
-        const STEP: u64 = BATCH as u64;
-        const PLACE_SHIFT: u32 = 20;
         let (hops, samples) = (self.hops(), &self.samples);
         let marks = &samples.marks.bits.words[..];
-        let (mut walks, mut arrived) = ([0u64; BATCH], [0u64; BATCH]);
-        for (index, (walk, &row)) in walks.iter_mut().zip(&*rows).enumerate() {
-            *walk = ((hops.root + row) as u64) << PLACE_SHIFT | index as u64;
+        // A walk's tag is its index plus `BATCH` for each step that it has made.
+        let (mut places, mut tags, mut arrived) = ([0; BATCH], [0; BATCH], [(0, 0); BATCH]);
+        for (index, &row) in rows.iter().enumerate() {
+            (places[index], tags[index]) = (hops.root + row, index);
             hops.prefetch(hops.root + row);
             prefetch(marks, row / 64);
         }
-        let mut walking = rows.len();
+        let (mut walking, mut steps_to_row) = (rows.len(), 0);
         while walking > 0 {
-            let (mut kept, mut done) = (0, rows.len() - walking);
-            for turn in 0..walking {
-                let walk = walks[turn % BATCH];
-                let place = (walk >> PLACE_SHIFT) as usize;
-                let row = place.saturating_sub(hops.root);
-                let marked = (place >= hops.root) & (marks[row / 64] >> (row % 64) & 1 == 1);
-                let next = select_unpredictable(marked, place, hops.follow(place));
-                hops.prefetch(next);
-                prefetch(marks, next.saturating_sub(hops.root) / 64);
-                let tag = walk % (1 << PLACE_SHIFT) + STEP * u64::from(next >= hops.root);
-                walks[kept % BATCH] = (next as u64) << PLACE_SHIFT | tag;
-                arrived[done % BATCH] = walk;
-                kept += usize::from(!marked);
-                done += usize::from(marked);
+            let (mut kept, mut done, mut hopped) = (0, rows.len() - walking, 0);
+            for first in (0..walking).step_by(BURST) {
+                let end = walking.min(first + BURST);
+                for turn in first..end {
+                    let (place, in_root) = (places[turn % BATCH], places[turn % BATCH] >= hops.root);
+                    let (row, tag) =
+                        (place.saturating_sub(hops.root), tags[turn % BATCH] + steps_to_row * usize::from(in_root));
+                    let marked = in_root & (marks[row / 64] >> (row % 64) & 1 == 1);
+                    (places[kept % BATCH], tags[kept % BATCH], arrived[done % BATCH]) = (place, tag, (row, tag));
+                    kept += usize::from(!marked);
+                    done += usize::from(marked);
+                }
+                while hopped + BURST <= kept || end == walking && hopped < kept {
+                    let burst = &mut places[hopped..kept.min(hopped + BURST)];
+                    hops.hop_all(burst, None);
+                    burst.iter().for_each(|place| prefetch(marks, place.saturating_sub(hops.root) / 64));
+                    hopped += burst.len();
+                }
             }
-            walking = kept;
+            (walking, steps_to_row) = (kept, BATCH);
         }
-        let arrived = &arrived[..rows.len()];
-        let row_of = |walk: u64| (walk >> PLACE_SHIFT) as usize - hops.root;
-        arrived.iter().for_each(|&walk| samples.marks.prefetch_rank(row_of(walk)));
-        for &walk in arrived {
-            let sample = samples.marks.rank(row_of(walk));
-            prefetch(&samples.quotients, sample);
-            rows[(walk % STEP) as usize] = sample;
+        let arrived = &mut arrived[..rows.len()];
+        arrived.iter().for_each(|&(row, _)| samples.marks.prefetch_rank(row));
+        for (row, _) in &mut *arrived {
+            *row = samples.marks.rank(*row);
+            prefetch(&samples.quotients, *row);
         }
-        for &walk in arrived {
-            let row = &mut rows[(walk % STEP) as usize];
-            *row = ((samples.quotients[*row] as usize) << samples.shift) + (walk % (1 << PLACE_SHIFT) / STEP) as usize;
+        for &(sample, tag) in &*arrived {
+            rows[tag % BATCH] = ((samples.quotients[sample] as usize) << samples.shift) + tag / BATCH;
         }
     }
 }

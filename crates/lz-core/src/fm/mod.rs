@@ -4,6 +4,7 @@
 
 mod block;
 mod build;
+mod hops;
 mod insert;
 mod layout;
 mod line;
@@ -17,13 +18,11 @@ mod tests;
 mod walks;
 mod wavelet;
 
-use std::ops::Range;
-
 pub(crate) use build::Builder;
+use hops::Hops;
 pub(crate) use layout::Layout;
 use samples::{Anchors, Samples};
-use walks::Chain;
-use wavelet::{Hops, Wavelet};
+use wavelet::Wavelet;
 
 use crate::cpu::Cpu;
 
@@ -52,25 +51,6 @@ impl FmIndex {
     #[inline(always)]
     pub fn hops(&self) -> Hops<'_> {
         self.wavelet.hops()
-    }
-
-    /// Finds the row of each of `positions`, in no order. The last `emit(position, row)` for a position has its true row.
-    /// It is fast for ten thousand positions or more.
-    #[inline(always)]
-    pub fn rows(&self, positions: Range<usize>, emit: impl FnMut(usize, usize)) {
-        if positions.is_empty() {
-            return;
-        }
-        let Anchors { spacing, rows } = &self.anchors;
-        let chains = (positions.start / spacing..positions.end.div_ceil(*spacing)).map(|segment| {
-            let (start, end) = (positions.start.max(segment * spacing), (segment + 1) * spacing);
-            if end <= positions.end {
-                Chain { row: rows[segment + 1], positions: start..end }
-            } else {
-                Chain { row: self.row_of(&self.anchors, positions.end), positions: start..positions.end }
-            }
-        });
-        self.invert(chains, emit);
     }
 
     /// The row of one position, by a single walk from the next anchor.

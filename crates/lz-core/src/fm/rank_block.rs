@@ -6,6 +6,7 @@ use std::ops::Range;
 use super::samples::Anchors;
 use super::walks::{Chain, LANES};
 use super::{FmIndex, Layout};
+use crate::cpu::descending;
 use crate::lce::common_prefix;
 use crate::position::Position;
 use crate::workers::Workers;
@@ -27,7 +28,7 @@ impl FmIndex {
         let mut row = self.first_row;
         for first in (start..self.first).step_by(chain_len).rev() {
             let positions = first..self.first.min(first + chain_len);
-            chains.push(Chain { row, positions: positions.clone() });
+            chains.push(Chain { rows: [row], positions: positions.clone() });
             if first > start {
                 row = self.cpu.run(
                     #[inline(always)]
@@ -38,11 +39,10 @@ impl FmIndex {
         chains.reverse();
         workers.for_each(chains.chunks(LANES).zip(ranks.chunks_mut(LANES * chain_len)), |(chains, ranks)| {
             let first = chains[0].positions.start;
-            self.search(
-                text,
-                chains.iter().cloned(),
+            let store = move |position: usize, rank| *descending(ranks, position - first) = P::new(rank);
+            self.cpu.run(
                 #[inline(always)]
-                |position, rank| ranks[position - first] = P::new(rank),
+                |_| self.walk(Some(text), chains.iter().cloned().enumerate(), store, |_, _| {}),
             );
         });
     }

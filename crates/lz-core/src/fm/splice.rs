@@ -55,13 +55,17 @@ pub(super) fn splice<const N: usize, P: Position>(
         let start = (end - 1) / BATCH * BATCH;
         let mut fresh = [[0u64; 4]; BATCH];
         let mut new_before = waiting;
+        // The word being filled stays in a register and is only ever stored, so no entry waits for the last one's store.
+        let (mut word, mut word_index) = ([0; 4], end);
         while waiting > 0 && slots[waiting - 1].get() + waiting > start * 64 {
             waiting -= 1;
             let index = slots[waiting].get() + waiting;
-            let (word, bits) = (&mut fresh[index / 64 % BATCH], &SPREAD[entry(waiting) % 8]);
+            let (bits, keep) = (&SPREAD[entry(waiting) % 8], u64::from(index / 64 != word_index).wrapping_sub(1));
             for plane in 0..4 {
-                word[plane] |= bits[plane] << (index % 64);
+                word[plane] = word[plane] & keep | bits[plane] << (index % 64);
             }
+            word_index = index / 64;
+            fresh[word_index % BATCH] = word;
         }
         for index in (start..end).rev() {
             let fresh = &fresh[index % BATCH];

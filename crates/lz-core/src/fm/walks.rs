@@ -3,143 +3,154 @@
 //! One walk waits for memory at every hop. Here each of [`LANES`] walks makes one hop and announces its next cache line,
 //! which has arrived by its next turn. The loops have no branch that depends on the text.
 
-use std::hint::select_unpredictable;
+use std::hint::{cold_path, select_unpredictable};
 use std::ops::Range;
 
 use super::FmIndex;
+use super::hops::Hops;
 use super::shape::DIGIT_BITS;
-use crate::cpu::prefetch;
+use crate::cpu::{BURST, prefetch};
 
-pub(super) const LANES: usize = 32;
+pub(super) const LANES: usize = 48;
 
-/// A walk down through `positions`, which is not empty, from the row or rank of the suffix at `positions.end`.
+/// A walk down through `positions`, which is not empty, from the rows or ranks of the suffix at `positions.end`.
 #[derive(Clone)]
-pub(super) struct Chain {
-    pub row: usize,
+pub(super) struct Chain<const N: usize = 1> {
+    pub rows: [usize; N],
     pub positions: Range<usize>,
 }
 
-/// Advances up to [`LANES`] of `walks` in turn; `hop` says whether a walk goes on.
-#[inline(always)]
-fn interleave<W: Copy>(mut walks: impl Iterator<Item = W>, mut hop: impl FnMut(&mut W) -> bool) {
-    let mut lanes: Vec<W> = walks.by_ref().take(LANES).collect();
-    while !lanes.is_empty() {
-        let mut next = 0;
-        while let Some(lane) = lanes.get_mut(next) {
-            if !hop(lane) {
-                match walks.next() {
-                    Some(walk) => *lane = walk,
-                    None => drop(lanes.swap_remove(next)),
-                }
-            }
-            next += 1;
+/// Walks in flight, as one array for each of their fields.
+struct Lanes<const N: usize> {
+    places: [[usize; LANES]; N],
+    /// The digits still to be followed of the symbol at the cursor, in a search.
+    codes: [u64; LANES],
+    /// The position whose row is being found, and the one before the chain's last.
+    cursors: [usize; LANES],
+    stops: [usize; LANES],
+    numbers: [usize; LANES],
+}
+
+impl<const N: usize> Lanes<N> {
+    #[inline(always)]
+    fn start(&mut self, lane: usize, (number, chain): (usize, Chain<N>), hops: Hops, text: Option<&[u8]>) {
+        for (places, row) in self.places.iter_mut().zip(chain.rows) {
+            places[lane] = hops.root + row;
+            hops.prefetch(places[lane]);
         }
+        self.cursors[lane] = chain.positions.end - 1;
+        self.stops[lane] = chain.positions.start.wrapping_sub(1);
+        self.codes[lane] = text.map_or(0, |text| hops.code(text[self.cursors[lane]]));
+        self.numbers[lane] = number;
+    }
+
+    fn copy(&mut self, from: usize, to: usize) {
+        for field in self.places.iter_mut().chain([&mut self.cursors, &mut self.stops, &mut self.numbers]) {
+            field[to] = field[from];
+        }
+        self.codes[to] = self.codes[from];
     }
 }
 
 impl FmIndex {
-    /// Follows the BWT along each chain. The last `emit(position, row)` for a position has its true row.
+    /// Runs the numbered chains: along the BWT, or as backward searches for `text`.
+    ///
+    /// The last `step(position, row)` for a position has the true (first) row, and `finish(number, rows)` gets the rows
+    /// at which each chain ends.
     #[inline(always)]
-    pub(super) fn invert(&self, chains: impl Iterator<Item = Chain>, mut emit: impl FnMut(usize, usize)) {
+    pub(super) fn walk<const N: usize>(
+        &self,
+        text: Option<&[u8]>,
+        mut chains: impl Iterator<Item = (usize, Chain<N>)>,
+        mut step: impl FnMut(usize, usize),
+        mut finish: impl FnMut(usize, [usize; N]),
+    ) {
+        let hops = self.hops();
+        let zeros = [0; LANES];
+        let mut lanes = Lanes { places: [zeros; N], codes: [0; LANES], cursors: zeros, stops: zeros, numbers: zeros };
+        let mut active = 0;
+        for chain in chains.by_ref().take(LANES) {
+            lanes.start(active, chain, hops, text);
+            active += 1;
+        }
+        while active > 0 {
+            let mut ended = 0u64;
+            for first in (0..active.min(LANES)).step_by(BURST) {
+                let burst = first..active.min(LANES).min(first + BURST);
+                for places in &mut lanes.places {
+                    hops.hop_all(&mut places[burst.clone()], text.map(|_| &lanes.codes[burst.clone()]));
+                }
+                for lane in burst {
+                    let place = lanes.places[0][lane];
+                    step(lanes.cursors[lane], place.wrapping_sub(hops.root));
+                    let cursor = lanes.cursors[lane].wrapping_sub(usize::from(place >= hops.root));
+                    lanes.cursors[lane] = cursor;
+                    if cursor == lanes.stops[lane] {
+                        cold_path();
+                        ended |= 1 << lane;
+                    } else if let Some(text) = text {
+                        prefetch(text, cursor.wrapping_sub(16));
+                        let rest = lanes.codes[lane] >> DIGIT_BITS;
+                        lanes.codes[lane] = select_unpredictable(place >= hops.root, hops.code(text[cursor]), rest);
+                    }
+                }
+            }
+            while let Some(lane) = ended.checked_ilog2().map(|lane| lane as usize) {
+                ended ^= 1 << lane;
+                finish(lanes.numbers[lane], std::array::from_fn(|end| lanes.places[end][lane] - hops.root));
+                if let Some(chain) = chains.next() {
+                    lanes.start(lane, chain, hops, text);
+                } else {
+                    active -= 1;
+                    lanes.copy(active, lane);
+                }
+            }
+        }
+    }
+
+    /// Finds the row of each of `positions`, in no order. The last `emit(position, row)` for a position has its true row.
+    /// It is fast for ten thousand positions or more.
+    #[inline(always)]
+    pub fn rows(&self, positions: Range<usize>, emit: impl FnMut(usize, usize)) {
+        if positions.is_empty() {
+            return;
+        }
+        let spacing = self.anchors.spacing;
+        let chains = (positions.start / spacing..positions.end.div_ceil(spacing)).map(|segment| {
+            let (start, end) = (positions.start.max(segment * spacing), positions.end.min((segment + 1) * spacing));
+            Chain { rows: [self.row_of(&self.anchors, end)], positions: start..end }
+        });
         self.cpu.run(
             #[inline(always)]
-            |_| {
-                let hops = self.hops();
-                interleave(
-                    chains.map(|chain| (hops.root + chain.row, chain.positions.end, chain.positions.start)),
-                    #[inline(always)]
-                    |(place, cursor, stop)| {
-                        *place = hops.follow(*place);
-                        hops.prefetch(*place);
-                        emit(*cursor - 1, place.wrapping_sub(hops.root));
-                        *cursor -= usize::from(*place >= hops.root);
-                        cursor != stop
-                    },
-                );
-            },
+            |_| self.walk(None, chains.enumerate(), emit, |_, _| {}),
         );
     }
 
-    /// Replaces each position, which is before the end of the text, with its row. Each costs half an anchor spacing.
-    pub fn scattered_rows(&self, positions: &mut [usize]) {
-        let (hops, anchors) = (self.hops(), &self.anchors);
-        let walk = |(index, &position): (usize, &usize)| {
+    /// The rows of `positions`, which are before the end of the text. Each costs half an anchor spacing.
+    pub fn scattered_rows(&self, positions: impl ExactSizeIterator<Item = usize>) -> Vec<usize> {
+        let (anchors, mut rows) = (&self.anchors, vec![0; positions.len()]);
+        let chains = positions.map(|position| {
             let anchor = position / anchors.spacing + 1;
-            (hops.root + anchors.rows[anchor], self.len.min(anchor * anchors.spacing) - position, index)
-        };
-        let walks: Vec<_> = positions.iter().enumerate().map(walk).collect();
+            Chain { rows: [anchors.rows[anchor]], positions: position..self.len.min(anchor * anchors.spacing) }
+        });
         self.cpu.run(
             #[inline(always)]
-            |_| {
-                interleave(
-                    walks.into_iter(),
-                    #[inline(always)]
-                    |(place, steps, index)| {
-                        *place = hops.follow(*place);
-                        hops.prefetch(*place);
-                        positions[*index] = place.wrapping_sub(hops.root);
-                        *steps -= usize::from(*place >= hops.root);
-                        *steps > 0
-                    },
-                );
-            },
+            |_| self.walk(None, chains.enumerate(), |_, _| {}, |number, [row]| rows[number] = row),
         );
+        rows
     }
 
-    /// Searches `text` backward along each chain. The last `emit(position, rank)` for a position has its true rank.
-    #[inline(always)]
-    pub(super) fn search(&self, text: &[u8], chains: impl Iterator<Item = Chain>, mut emit: impl FnMut(usize, usize)) {
-        self.cpu.run(
-            #[inline(always)]
-            |_| {
-                let hops = self.hops();
-                interleave(
-                    chains.map(|chain| (hops.root + chain.row, 0, chain.positions.end, chain.positions.start)),
-                    #[inline(always)]
-                    |(place, code, cursor, stop)| {
-                        let position = *cursor - 1;
-                        let digits = select_unpredictable(*place >= hops.root, hops.code(text[position]), *code);
-                        (*place, *code) = (hops.steer(*place, digits), digits >> DIGIT_BITS);
-                        hops.prefetch(*place);
-                        prefetch(text, position.wrapping_sub(16));
-                        emit(position, place.wrapping_sub(hops.root));
-                        *cursor -= usize::from(*place >= hops.root);
-                        cursor != stop
-                    },
-                );
-            },
-        );
-    }
-
-    /// For each `(index, substring)`, writes to `intervals[index]` the rows that start with that substring of `text`.
+    /// For each `(number, substring)`, writes to `intervals[number]` the rows that start with that substring of `text`.
     pub fn search_intervals(
         &self,
         text: &[u8],
         substrings: impl Iterator<Item = (usize, Range<usize>)>,
         intervals: &mut [Range<usize>],
     ) {
+        let chains = substrings.map(|(number, positions)| (number, Chain { rows: [0, self.samples.rows], positions }));
         self.cpu.run(
             #[inline(always)]
-            |_| {
-                let hops = self.hops();
-                let all = [hops.root, hops.root + self.samples.rows];
-                interleave(
-                    substrings.map(|(index, substring)| (all, 0, substring.end, substring.start, index)),
-                    #[inline(always)]
-                    |([low, high], code, cursor, stop, index)| {
-                        let digits = select_unpredictable(*low >= hops.root, hops.code(text[*cursor - 1]), *code);
-                        (*low, *high, *code) =
-                            (hops.steer(*low, digits), hops.steer(*high, digits), digits >> DIGIT_BITS);
-                        hops.prefetch(*low);
-                        hops.prefetch(*high);
-                        *cursor -= usize::from(*low >= hops.root);
-                        if cursor == stop {
-                            intervals[*index] = *low - hops.root..*high - hops.root;
-                        }
-                        cursor != stop
-                    },
-                );
-            },
+            |_| self.walk(Some(text), chains, |_, _| {}, |number, [low, high]| intervals[number] = low..high),
         );
     }
 }

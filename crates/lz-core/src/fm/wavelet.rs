@@ -6,9 +6,9 @@
 //!
 //! Space: half a byte a symbol for each level of its code. A hop is one cache miss.
 
-use super::line::{LINE_DIGITS, Line, SPAN_DIGITS, SPAN_LINES};
-use super::shape::{ARITY, Child, DIGIT_BITS, Shape};
-use crate::cpu::prefetch;
+use super::hops::Hops;
+use super::line::{Line, SPAN_DIGITS, SPAN_LINES};
+use super::shape::{ARITY, Child, Shape};
 use crate::pages::{OutOfMemory, Pages};
 
 /// For each digit, where a hop from the start of a span lands.
@@ -17,7 +17,7 @@ pub(super) type Span = [usize; ARITY];
 pub(super) struct Wavelet {
     pub shape: Shape,
     pub lines: Pages<Line>,
-    pub spans: Vec<Span>,
+    pub spans: Pages<Span>,
     /// Each node's first span, and then the total.
     pub first_spans: Vec<usize>,
     /// How often each digit occurs in each node so far.
@@ -36,7 +36,7 @@ impl Wavelet {
             total += node.capacity / SPAN_DIGITS + 1;
             first_spans.push(total);
         }
-        let (mut lines, spans) = (Pages::<Line>::zeroed(total * SPAN_LINES)?, vec![[0; ARITY]; total]);
+        let (mut lines, spans) = (Pages::<Line>::zeroed(total * SPAN_LINES)?, Pages::zeroed(total)?);
         // An empty node is ranked too, and its counters must take in the zero digits that pad it.
         first_spans[..shape.nodes.len()].iter().for_each(|span| lines[span * SPAN_LINES].at_middle[0] = 64);
         let digit_counts = vec![[0; ARITY]; shape.nodes.len()];
@@ -82,72 +82,5 @@ impl Wavelet {
     pub fn hops(&self) -> Hops<'_> {
         let root = self.first_spans[self.shape.nodes.len() - 1] * SPAN_DIGITS;
         Hops { lines: &self.lines, spans: &self.spans, codes: &self.shape.codes, root, phantom: self.phantom }
-    }
-}
-
-/// What a walk needs of the tree, small enough to stay in registers.
-#[derive(Clone, Copy)]
-pub(crate) struct Hops<'a> {
-    lines: &'a [Line],
-    spans: &'a [Span],
-    codes: &'a [u64; 256],
-    /// The place of row 0. Every smaller place lies in an inner node.
-    pub(super) root: usize,
-    phantom: usize,
-}
-
-impl Hops<'_> {
-    /// The hop by the digit that stands at `place`.
-    #[inline(always)]
-    pub(super) fn follow(&self, place: usize) -> usize {
-        let (digit, rank) = self.lines[place / LINE_DIGITS].digit_and_rank(place);
-        self.land(place, digit, rank)
-    }
-
-    /// The hop by the lowest digit of `code`.
-    #[inline(always)]
-    pub(super) fn steer(&self, place: usize, code: u64) -> usize {
-        let digit = code as usize % ARITY;
-        self.land(place, digit, self.lines[place / LINE_DIGITS].rank(place, digit))
-    }
-
-    #[inline(always)]
-    fn land(&self, place: usize, digit: usize, rank: usize) -> usize {
-        let target = self.spans[place / SPAN_DIGITS][digit] + rank;
-        target - usize::from(target > self.phantom)
-    }
-
-    #[inline(always)]
-    pub(super) fn code(&self, symbol: u8) -> u64 {
-        self.codes[usize::from(symbol)]
-    }
-
-    #[inline(always)]
-    pub(super) fn prefetch(&self, place: usize) {
-        prefetch(self.lines, place / LINE_DIGITS);
-    }
-
-    /// The LF step: the row of the suffix that starts one position before the suffix of `row`.
-    #[inline(always)]
-    pub fn previous_row(&self, row: usize) -> usize {
-        let mut place = self.follow(self.root + row);
-        while place < self.root {
-            place = self.follow(place);
-        }
-        place - self.root
-    }
-
-    /// The step of backward search: given how many suffixes are smaller than each of two strings, how many are smaller
-    /// once `symbol`, which must occur in the text, is put before them.
-    #[inline(always)]
-    pub fn prepend(&self, symbol: u8, [low, high]: [usize; 2]) -> [usize; 2] {
-        let (mut low, mut high, mut code) = (self.root + low, self.root + high, self.code(symbol));
-        loop {
-            (low, high) = (self.steer(low, code), self.steer(high, code));
-            if low >= self.root {
-                return [low - self.root, high - self.root];
-            }
-            code >>= DIGIT_BITS;
-        }
     }
 }

@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::{SuffixOrder, gallop};
+use crate::cpu::descending;
 use crate::fm::FmIndex;
 
 pub(crate) struct CompactOrder<'a> {
@@ -19,7 +20,7 @@ impl SuffixOrder for CompactOrder<'_> {
         self.index.rows(
             first..first + rows.len(),
             #[inline(always)]
-            |position, row| rows[position - first] = row,
+            move |position, row| *descending(rows, position - first) = row,
         );
     }
 
@@ -34,8 +35,7 @@ impl SuffixOrder for CompactOrder<'_> {
         self.index.search_intervals(self.text, numbered().filter(|(_, substring)| !is_long(substring)), intervals);
 
         let (numbers, long): (Vec<usize>, Vec<_>) = numbered().filter(|(_, substring)| is_long(substring)).unzip();
-        let mut rows: Vec<usize> = long.iter().map(|substring| substring.start).collect();
-        self.index.scattered_rows(&mut rows);
+        let rows = self.index.scattered_rows(long.iter().map(|substring| substring.start));
         let mut found: Vec<_> = rows.into_iter().map(|row| row..row + 1).collect();
         gallop::widen(self, &long, &mut found);
         numbers.into_iter().zip(found).for_each(|(number, interval)| intervals[number] = interval);

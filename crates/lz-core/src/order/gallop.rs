@@ -1,5 +1,6 @@
 //! The rows that start with a substring, found by galloping outward from one of them.
 
+use std::hint::select_unpredictable;
 use std::ops::Range;
 
 use super::SuffixOrder;
@@ -8,64 +9,86 @@ use crate::lce::common_prefix;
 
 /// Enough searches to hide the latency of memory, and few enough for their lines to stay in the cache.
 const BATCH: usize = 128;
+/// The bytes that are compared without a branch.
+const HEAD: usize = 16;
+
+struct Query {
+    row: usize,
+    /// The substring's first bytes, and ones over those of them that count.
+    head: u128,
+    head_mask: u128,
+}
 
 /// The search for one end of an interval, in distances from the substring's own row.
 #[derive(Clone, Copy)]
 struct Search {
-    query: usize,
-    upward: bool,
-    /// The furthest row known to match and the nearest known not to.
+    /// Twice the query's index, plus one if the search goes up.
+    end: usize,
+    /// The furthest row known to match, the one to try next, and the nearest known not to match.
     inside: usize,
+    probe: usize,
     outside: usize,
-}
-
-impl Search {
-    /// Quadruples the distance until it overshoots, and then bisects.
-    fn probe(&self) -> usize {
-        (4 * self.inside).max(1).min(self.inside.midpoint(self.outside))
-    }
 }
 
 /// Widens each of `intervals`, given as the one row of its substring's start, to all rows that start with the substring.
 pub(super) fn widen(order: &impl SuffixOrder, substrings: &[Range<usize>], intervals: &mut [Range<usize>]) {
     let text = order.text();
+    let query = |(substring, interval): (&Range<usize>, &Range<usize>)| Query {
+        row: interval.start,
+        head: head_at(text, substring.start),
+        head_mask: u128::MAX >> (8 * HEAD.saturating_sub(substring.len())),
+    };
+    let queries: Vec<Query> = substrings.iter().zip(&*intervals).map(query).collect();
+    let mut reaches = vec![0; 2 * queries.len()];
+    // Row 0 matches nothing, so it can stand for the rows outside the order.
+    let mut waiting = (0..reaches.len())
+        .map(|end| (end, if end % 2 == 1 { text.len() + 1 - queries[end / 2].row } else { queries[end / 2].row }))
+        .filter(|&(_, outside)| outside > 1)
+        .map(|(end, outside)| Search { end, inside: 0, probe: 1, outside });
     let (mut searches, mut probes) = (Vec::<Search>::new(), Vec::new());
-    let own_rows: Vec<usize> = intervals.iter().map(|interval| interval.start).collect();
-    let mut waiting = own_rows.iter().enumerate();
     loop {
-        for (query, &row) in waiting.by_ref().take((BATCH - searches.len()) / 2) {
-            // Row 0 matches nothing, so it can stand for the rows outside the order.
-            for (upward, outside) in [(false, row), (true, text.len() + 1 - row)] {
-                searches.push(Search { query, upward, inside: 0, outside });
-            }
-        }
+        searches.extend(waiting.by_ref().take(BATCH - searches.len()));
         if searches.is_empty() {
-            return;
+            break;
         }
         probes.clear();
         probes.extend(searches.iter().map(|search| {
-            let row = own_rows[search.query];
-            if search.upward { row + search.probe() } else { row - search.probe() }
+            let distance = select_unpredictable(search.end % 2 == 1, search.probe, search.probe.wrapping_neg());
+            queries[search.end / 2].row.wrapping_add(distance)
         }));
         order.locate(&mut probes);
-        probes.iter().for_each(|&position| prefetch(text, position));
+        for &position in &probes {
+            prefetch(text, position);
+            prefetch(text, position + HEAD - 1);
+        }
         let mut kept = 0;
         for (turn, &position) in probes.iter().enumerate() {
-            let mut search = searches[turn];
-            let (substring, probe) = (&substrings[search.query], search.probe());
-            // Comparing on past a short substring costs less than stopping exactly at its end.
-            let window = &text[substring.start..text.len().min(substring.end + 8)];
-            let matches = probe == 0 || common_prefix(window, &text[position..]) >= substring.len();
-            *(if matches { &mut search.inside } else { &mut search.outside }) = probe;
-            let (interval, row) = (&mut intervals[search.query], own_rows[search.query]);
-            if search.upward {
-                interval.end = row + search.inside + 1;
-            } else {
-                interval.start = row - search.inside;
+            let Search { end, inside, probe, outside } = searches[turn];
+            let (query, substring) = (&queries[end / 2], &substrings[end / 2]);
+            let len = substring.end - substring.start;
+            let mut matches =
+                ((head_at(text, position) ^ query.head) & query.head_mask == 0) & (position + len <= text.len());
+            if len * usize::from(matches) > HEAD {
+                matches = common_prefix(&text[substring.clone()], &text[position..]) == len;
             }
-            searches[kept] = search;
-            kept += usize::from(search.inside + 1 < search.outside);
+            let (inside, outside) = select_unpredictable(matches, (probe, outside), (inside, probe));
+            // The distance quadruples until it overshoots, and then the search bisects.
+            searches[kept] = Search { end, inside, probe: (4 * inside).min(inside.midpoint(outside)), outside };
+            reaches[end] = inside;
+            kept += usize::from(inside + 1 < outside);
         }
         searches.truncate(kept);
+    }
+    for (interval, [down, up]) in intervals.iter_mut().zip(reaches.as_chunks().0) {
+        *interval = interval.start - down..interval.end + up;
+    }
+}
+
+/// The bytes at `position`, with zeros past the end of the text.
+#[inline(always)]
+fn head_at(text: &[u8], position: usize) -> u128 {
+    match text[position..].first_chunk() {
+        Some(bytes) => u128::from_le_bytes(*bytes),
+        None => text[position..].iter().rev().fold(0, |head, &byte| head << 8 | u128::from(byte)),
     }
 }

@@ -72,6 +72,7 @@ impl<P: Position> SuffixOrder for PlainOrder<'_, P> {
     }
 
     fn locate(&self, rows: &mut [usize]) {
+        rows.iter().for_each(|&row| prefetch(self.positions, row));
         rows.iter_mut().for_each(|row| *row = self.positions[*row].get());
     }
 

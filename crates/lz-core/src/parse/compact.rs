@@ -12,7 +12,7 @@ use std::ops::Range;
 use super::greedy::{self, EarlierSuffixes, Guess};
 use super::run::Run;
 use crate::ParseError;
-use crate::cpu::Cpu;
+use crate::cpu::{Cpu, bursts, descending};
 use crate::fm::FmIndex;
 use crate::output::Output;
 use crate::pages::{OutOfMemory, Pages};
@@ -20,7 +20,7 @@ use crate::position::Position;
 use crate::succinct::neighbour_set::NeighbourSet;
 
 /// Anchors walked by one task: several times the lanes, and small enough to even out the threads' loads.
-const ANCHORS_PER_TASK: usize = 128;
+const ANCHORS_PER_TASK: usize = 192;
 
 struct Stretch<P> {
     positions: Range<usize>,
@@ -94,7 +94,7 @@ pub(super) fn parse<P: Position>(
             Task::Walk { first, rows } => index.rows(
                 first..first + rows.len(),
                 #[inline(always)]
-                |position, row| rows[position - first][0] = P::new(row),
+                move |position, row| descending(rows, position - first)[0] = P::new(row),
             ),
             Task::Visit { visited, rows } => visit(visited, rows, tuning.cpu),
             Task::Guess { first, guesses } => greedy::guess(text, &lookup, first, tuning.chain_spacing, guesses),
@@ -110,17 +110,16 @@ pub(super) fn parse<P: Position>(
 }
 
 fn visit<P: Position>(visited: &mut NeighbourSet, rows: &mut [[P; 2]], cpu: Cpu) {
-    const LOOKAHEAD: usize = 32;
     cpu.run(
         #[inline(always)]
         |_| {
-            for offset in 0..rows.len() {
-                if let Some([ahead, _]) = rows.get(offset + LOOKAHEAD) {
-                    visited.prefetch(ahead.get());
+            for (ahead, now) in bursts(rows.len()) {
+                rows[ahead].iter().for_each(|[row, _]| visited.prefetch(row.get()));
+                for rows in &mut rows[now] {
+                    // Row 0, the empty suffix at the end of the text, stands for a missing neighbour.
+                    let [below, above] = visited.insert(rows[0].get(), 0);
+                    *rows = [P::new(below), P::new(above)];
                 }
-                // Row 0, the empty suffix at the end of the text, stands for a missing neighbour.
-                let [below, above] = visited.insert(rows[offset][0].get(), 0);
-                rows[offset] = [P::new(below), P::new(above)];
             }
         },
     );

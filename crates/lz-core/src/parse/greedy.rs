@@ -4,6 +4,7 @@
 //! that start at different positions soon fall in step. So many chains start at evenly spaced guesses and advance together,
 //! each until it meets another, and the true parse then reads their results.
 
+use std::hint::select_unpredictable;
 use std::ops::Range;
 
 use bytemuck::{Pod, Zeroable};
@@ -40,9 +41,9 @@ impl<P: Position> Guess<P> {
 /// The longer match of `candidates` for `text[phrase]`, and of two equal ones the nearer.
 #[inline(always)]
 fn longest(text: &[u8], phrase: Range<usize>, candidates: [usize; 2]) -> (usize, usize) {
-    let [(near, near_len), (far, far_len)] = [candidates[0].max(candidates[1]), candidates[0].min(candidates[1])]
-        .map(|source| (source, common_prefix(&text[phrase.clone()], &text[source..])));
-    if near_len >= far_len { (near, near_len) } else { (far, far_len) }
+    let (phrase, near, far) = (&text[phrase], candidates[0].max(candidates[1]), candidates[0].min(candidates[1]));
+    let (near_len, far_len) = (common_prefix(phrase, &text[near..]), common_prefix(phrase, &text[far..]));
+    select_unpredictable(near_len >= far_len, (near, near_len), (far, far_len))
 }
 
 /// Fills `guesses`, for the positions from `first` on, with the phrases of chains that start `spacing` apart.

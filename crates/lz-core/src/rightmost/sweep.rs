@@ -6,6 +6,7 @@
 
 use super::Task;
 use crate::ParseError;
+use crate::cpu::bursts;
 use crate::output::Output;
 use crate::pages::Pages;
 use crate::position::Position;
@@ -61,7 +62,14 @@ fn cut_into_cells<P: Position>(task: &Task, intervals: &mut [[P; 2]]) -> Result<
     task.workers.for_each(ends.chunks_mut(PIECE), |ends| {
         task.cpu.run(
             #[inline(always)]
-            |_| ends.iter_mut().for_each(|end| *end = P::new(cuts.rank(end.get() + 1))),
+            |_| {
+                for (ahead, now) in bursts(ends.len()) {
+                    ends[ahead].iter().for_each(|end| cuts.prefetch_rank(end.get() + 1));
+                    for end in &mut ends[now] {
+                        *end = P::new(cuts.rank(end.get() + 1));
+                    }
+                }
+            },
         );
     });
     Ok(cuts)
@@ -74,11 +82,11 @@ fn find_cells<P: Position>(task: &Task, cuts: &RankedBits, first: usize, cells: 
     task.cpu.run(
         #[inline(always)]
         |_| {
-            for (offset, (cell, row)) in cells.iter_mut().zip(&rows).enumerate() {
-                if let Some(ahead) = rows.get(offset + LOOKAHEAD) {
-                    cuts.prefetch_rank(ahead + 1);
+            for (ahead, now) in bursts(rows.len()) {
+                rows[ahead].iter().for_each(|row| cuts.prefetch_rank(row + 1));
+                for (cell, row) in cells[now.clone()].iter_mut().zip(&rows[now]) {
+                    *cell = P::new(cuts.rank(row + 1));
                 }
-                *cell = P::new(cuts.rank(row + 1));
             }
         },
     );

@@ -8,6 +8,7 @@ use crate::pages::{OutOfMemory, Pages};
 ///
 /// Space: 1.02 bits an integer. An insertion is one cache miss once the set is dense.
 pub(crate) struct NeighbourSet {
+    /// With an empty word at either end.
     leaves: Pages<u64>,
     summaries: Vec<Vec<u64>>,
 }
@@ -15,7 +16,7 @@ pub(crate) struct NeighbourSet {
 impl NeighbourSet {
     /// An empty set with room for the integers up to and including `last`.
     pub fn new(last: usize) -> Result<Self, OutOfMemory> {
-        let leaves = Pages::zeroed(last / 64 + 1)?;
+        let leaves = Pages::zeroed(last / 64 + 3)?;
         let lens = std::iter::successors(Some(last / 64 / 64 + 1), |&len| (len > 1).then(|| len.div_ceil(64)));
         Ok(Self { leaves, summaries: lens.map(|len| vec![0; len]).collect() })
     }
@@ -23,21 +24,24 @@ impl NeighbourSet {
     #[inline(always)]
     pub fn prefetch(&self, member: usize) {
         prefetch(&self.leaves, member / 64);
+        prefetch(&self.leaves, member / 64 + 2);
     }
 
     /// Adds `member`, which must be new, and returns the nearest members below and above it, or `absent`.
     #[inline(always)]
     pub fn insert(&mut self, member: usize, absent: usize) -> [usize; 2] {
-        let word = &mut self.leaves[member / 64];
-        let (below, above) = (*word & low_bits(member), *word & !low_bits(member));
-        *word |= 1 << (member % 64);
-        if below | above == 0 {
-            self.summarise(member / 64);
+        let (index, bit) = (member / 64, member % 64);
+        let [before, word, after] = self.leaves[index..].first_chunk_mut().expect("the member is in range");
+        // The 64 integers on either side, across the edges of the word: mostly they hold both neighbours.
+        let (below, above) = (*before >> bit | *word << 1 << (63 - bit), *word >> bit | *after << 1 << (63 - bit));
+        let was_empty = *word == 0;
+        *word |= 1 << bit;
+        if was_empty {
+            self.summarise(index);
         }
-        let base = member / 64 * 64;
         [
-            if below != 0 { base + pick::<false>(below) } else { self.beyond::<false>(member / 64).unwrap_or(absent) },
-            if above != 0 { base + pick::<true>(above) } else { self.beyond::<true>(member / 64).unwrap_or(absent) },
+            if below != 0 { member + pick::<false>(below) - 64 } else { self.beyond::<false>(index).unwrap_or(absent) },
+            if above != 0 { member + pick::<true>(above) } else { self.beyond::<true>(index).unwrap_or(absent) },
         ]
     }
 
@@ -58,7 +62,7 @@ impl NeighbourSet {
                 for lower in self.summaries[..height].iter().rev() {
                     index = index * 64 + pick::<UP>(lower[index]);
                 }
-                return Some(index * 64 + pick::<UP>(self.leaves[index]));
+                return Some(index * 64 + pick::<UP>(self.leaves[index + 1]));
             }
             index /= 64;
         }

@@ -1,0 +1,72 @@
+//! Steps through the wavelet tree, one at a time or a burst at once.
+
+use super::line::{LINE_DIGITS, Line, SPAN_DIGITS};
+use super::shape::{ARITY, DIGIT_BITS};
+use super::wavelet::Span;
+use crate::cpu::prefetch;
+
+/// What a walk needs of the tree, small enough to stay in registers.
+#[derive(Clone, Copy)]
+pub(crate) struct Hops<'a> {
+    pub(super) lines: &'a [Line],
+    pub(super) spans: &'a [Span],
+    pub(super) codes: &'a [u64; 256],
+    /// The place of row 0. Every smaller place lies in an inner node.
+    pub(super) root: usize,
+    pub(super) phantom: usize,
+}
+
+impl Hops<'_> {
+    /// The hop by the lowest digit of `code`, or without one by the digit that stands at `place`.
+    #[inline(always)]
+    fn hop(&self, place: usize, code: Option<u64>) -> usize {
+        let line = &self.lines[place / LINE_DIGITS];
+        let digit = code.map_or(line.digit(place), |code| code as usize % ARITY);
+        let target = self.spans[place / SPAN_DIGITS][digit] + line.rank(place, digit);
+        target - usize::from(target > self.phantom)
+    }
+
+    /// [`Hops::hop`] from each of a burst of places, prefetching for the next.
+    #[inline(always)]
+    pub(super) fn hop_all(&self, places: &mut [usize], codes: Option<&[u64]>) {
+        for (lane, place) in places.iter_mut().enumerate() {
+            *place = self.hop(*place, codes.map(|codes| codes[lane]));
+        }
+        places.iter().for_each(|&place| self.prefetch(place));
+    }
+
+    #[inline(always)]
+    pub(super) fn code(&self, symbol: u8) -> u64 {
+        self.codes[usize::from(symbol)]
+    }
+
+    #[inline(always)]
+    pub(super) fn prefetch(&self, place: usize) {
+        prefetch(self.lines, place / LINE_DIGITS);
+        prefetch(self.spans, place / SPAN_DIGITS);
+    }
+
+    /// The LF step: the row of the suffix that starts one position before the suffix of `row`.
+    #[inline(always)]
+    pub fn previous_row(&self, row: usize) -> usize {
+        let mut place = self.hop(self.root + row, None);
+        while place < self.root {
+            place = self.hop(place, None);
+        }
+        place - self.root
+    }
+
+    /// The step of backward search: given how many suffixes are smaller than each of two strings, how many are smaller
+    /// once `symbol`, which must occur in the text, is put before them.
+    #[inline(always)]
+    pub fn prepend(&self, symbol: u8, [low, high]: [usize; 2]) -> [usize; 2] {
+        let (mut low, mut high, mut code) = (self.root + low, self.root + high, self.code(symbol));
+        loop {
+            (low, high) = (self.hop(low, Some(code)), self.hop(high, Some(code)));
+            if low >= self.root {
+                return [low - self.root, high - self.root];
+            }
+            code >>= DIGIT_BITS;
+        }
+    }
+}
