@@ -1,4 +1,4 @@
-//! Range predecessor on random points, beside the wavelet matrix of vers-vecs. Prints a Markdown table for each size.
+//! Range predecessor on random and on clustered points, beside the wavelet matrix of vers-vecs, as Markdown tables.
 //!
 //! `cargo bench -p lz-core --bench range [-- POINTS...]`
 
@@ -64,11 +64,13 @@ fn print_row(name: &str, row: &Row, peer: Option<&Row>) {
     println!("| {name} |{build} {:.0} |{}", row.bits, queries.collect::<String>());
 }
 
-fn compare(len: usize) {
+/// The points are runs of `run` consecutive values in random order.
+fn compare(len: usize, run: usize) {
     let mut rng = fastrand::Rng::with_seed(1);
-    let mut ys: Vec<u32> = (0..len as u32).collect();
-    rng.shuffle(&mut ys);
-    // Around the square root neither kind of scan is short, so those widths show the tree.
+    let mut firsts: Vec<usize> = (0..len).step_by(run).collect();
+    rng.shuffle(&mut firsts);
+    let ys: Vec<u32> = firsts.into_iter().flat_map(|first| first as u32..len.min(first + run) as u32).collect();
+    // Widths near the square root are the hardest, since neither kind of scan is short there.
     let widths = [16, 256, 2048, 8192, 65_536, len / 2].map(|width| width.min(len) as u64);
     let workloads = widths.map(|width| {
         let query = |start| (start..start + width, rng.u64(..len as u64));
@@ -76,7 +78,8 @@ fn compare(len: usize) {
         (0..QUERIES).map(|_| starts.u64(..=len as u64 - width)).map(query).collect()
     });
 
-    println!("\n{len} random points. Times are in ns, with the speed relative to vers-vecs in brackets.\n");
+    let kind = if run == 1 { "random points".into() } else { format!("points in shuffled runs of {run}") };
+    println!("\n{len} {kind}. Times are in ns, with the speed relative to vers-vecs in brackets.\n");
     let headings = widths.map(|width| format!(" query, width {width} |")).concat();
     println!("| | build, a point | bits a point |{headings}\n|---|{}", "--:|".repeat(2 + widths.len()));
     let peer = measure_peer(&ys, &workloads);
@@ -94,5 +97,9 @@ fn compare(len: usize) {
 
 fn main() {
     let sizes: Vec<usize> = std::env::args().filter_map(|argument| argument.parse().ok()).filter(|&n| n > 1).collect();
-    if sizes.is_empty() { vec![1_000_000, 10_000_000] } else { sizes }.into_iter().for_each(compare);
+    for len in if sizes.is_empty() { vec![1_000_000, 10_000_000] } else { sizes } {
+        compare(len, 1);
+        // Scans answer most queries on random points. On clustered ones they fail, which shows the tree.
+        compare(len, len.isqrt());
+    }
 }

@@ -16,14 +16,14 @@ pub(crate) struct Tuning {
     pub leaf_bits: u32,
     /// How many entries of a permutation are scanned before the tree is worth its cache misses.
     pub scan_limit: usize,
-    /// The same for the symbols of a chunk.
+    /// The same for the symbols of a chunk, which are scanned by their samples.
     pub symbol_scan_limit: usize,
     pub cpu: Cpu,
 }
 
 impl Tuning {
     pub fn new(levels: u32) -> Self {
-        Self { levels, leaf_bits: 8, scan_limit: 1024, symbol_scan_limit: 256, cpu: Cpu::detect() }
+        Self { levels, leaf_bits: 8, scan_limit: 4096, symbol_scan_limit: 1 << 16, cpu: Cpu::detect() }
     }
 
     #[cfg(test)]
@@ -96,6 +96,22 @@ impl Grid {
     }
 }
 
+/// The entries of a permutation in one cache line.
+const LINE: usize = 16;
+
+/// How many entries lie in the lines before the first that has a `wanted` one.
+#[inline(always)]
+fn lines_without<'a>(lines: impl Iterator<Item = &'a [u32; LINE]>, wanted: impl Fn(&u32) -> bool) -> usize {
+    let mut passed = 0;
+    for line in lines {
+        if line.iter().fold(false, |any, entry| any | wanted(entry)) {
+            break;
+        }
+        passed += LINE;
+    }
+    passed
+}
+
 /// One query. `values` shrinks as parts of it are ruled out.
 struct Search<'a> {
     grid: &'a Grid,
@@ -157,21 +173,19 @@ impl Search<'_> {
     /// Tries `candidates` from the best one on, and rules out all values up to their end.
     #[inline(always)]
     fn scan_values(&mut self, candidates: Range<usize>) -> Option<usize> {
-        const LINE: usize = 16;
         let list = &self.grid.coordinates[1 - self.axis as usize][candidates.clone()];
         let (first, count) = (self.range.start as u32, self.range.len() as u32);
         let inside = |other: &u32| other.wrapping_sub(first) < count;
-        let any_inside = |line: &[u32; LINE]| line.iter().fold(false, |any, other| any | inside(other));
         let ahead = (0..list.len().min(16 * LINE)).step_by(LINE);
         let found = if self.reading == Reading::Plain {
             self.values.end = candidates.start;
             ahead.for_each(|offset| prefetch(list, list.len() - 1 - offset));
-            let passed = LINE * list.as_rchunks().1.iter().rev().take_while(|line| !any_inside(line)).count();
+            let passed = lines_without(list.as_rchunks::<LINE>().1.iter().rev(), inside);
             list[..list.len() - passed].iter().rposition(inside)
         } else {
             self.values.start = candidates.end;
             ahead.for_each(|offset| prefetch(list, offset));
-            let passed = LINE * list.as_chunks().0.iter().take_while(|line| !any_inside(line)).count();
+            let passed = lines_without(list.as_chunks::<LINE>().0.iter(), inside);
             list[passed..].iter().position(inside).map(|offset| passed + offset)
         };
         found.map(|offset| candidates.start + offset)

@@ -73,7 +73,7 @@ fn assert_same_from_both_ends(mut report: Report<'_>, expected: &[Point], rng: &
 }
 
 fn tunings() -> impl Strategy<Value = Tuning> {
-    let limit = || prop::sample::select(vec![0, 0, 3, 40]);
+    let limit = || prop::sample::select(vec![0, 0, 3, 40, 300]);
     (2..=4u32, 0..4u32, limit(), limit(), any::<bool>()).prop_map(
         |(levels, leaf_bits, scan_limit, symbols, portable)| {
             let cpu = if portable { Cpu::PORTABLE } else { Cpu::detect() };

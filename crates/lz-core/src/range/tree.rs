@@ -11,7 +11,7 @@ use mem_dbg::{MemSize, SizeFlags};
 use crate::cpu::Cpu;
 use crate::succinct::elias_fano::{SymbolSets, SymbolSetsBuilder};
 use crate::succinct::planes::{Partitioner, Plane, planes_of};
-use crate::succinct::sampled_rmq::SampledRmq;
+use crate::succinct::sampled_rmq::{SampledRmq, TooMixed};
 use crate::succinct::sliced::{Reading, Sliced};
 use crate::succinct::wavelet_matrix::WaveletMatrix;
 
@@ -19,7 +19,7 @@ use crate::succinct::wavelet_matrix::WaveletMatrix;
 pub(super) struct Tree {
     chunks: Vec<Chunk>,
     width: u32,
-    /// A range no longer than this is scanned.
+    /// A range no longer than this has its samples scanned.
     scan_limit: usize,
 }
 
@@ -86,12 +86,11 @@ impl Tree {
                 let (chunk, rest) = chunks.split_first()?;
                 let rest_width = width - chunk.width();
                 let wanted = bound >> rest_width;
-                // A range with fewer elements than symbols most likely lacks the wanted one, and a scan shows that sooner.
-                let sparse = range.len() <= self.scan_limit.min(1 << chunk.width());
-                let mut symbol = wanted;
-                if sparse || rest.is_empty() {
-                    symbol = self.symbol_at_most(chunk, range.clone(), wanted, reading, cpu)?;
-                }
+                let mut symbol = match self.glance(chunk, range.clone(), wanted, reading) {
+                    Ok(symbol) => symbol?,
+                    Err(TooMixed) if rest.is_empty() => chunk.refine(range.clone(), wanted, reading, cpu)?,
+                    Err(TooMixed) => wanted,
+                };
                 if symbol == wanted && !rest.is_empty() {
                     let (inner, rest_bound) = (chunk.follow(wanted, range.clone(), reading), bound % (1 << rest_width));
                     if !inner.is_empty()
@@ -99,7 +98,11 @@ impl Tree {
                     {
                         return Some(wanted << rest_width | tail);
                     }
-                    symbol = self.symbol_at_most(chunk, range.clone(), wanted.checked_sub(1)?, reading, cpu)?;
+                    let smaller = wanted.checked_sub(1)?;
+                    symbol = match self.glance(chunk, range.clone(), smaller, reading) {
+                        Ok(symbol) => symbol?,
+                        Err(TooMixed) => chunk.refine(range.clone(), smaller, reading, cpu)?,
+                    };
                 }
                 // The value is now below the bound, so the rest of it is as large as can be.
                 let (mut value, mut range) = (symbol, range);
@@ -113,25 +116,23 @@ impl Tree {
         )
     }
 
+    /// The largest symbol in `range` that is at most `bound`, if the chunk's samples show it. If they do not, there is
+    /// one, so a finer structure is entered only to succeed: once for each level of granularity.
     #[inline(always)]
-    fn symbol_at_most(
+    fn glance(
         &self,
         chunk: &Chunk,
         range: Range<usize>,
         bound: u32,
         reading: Reading,
-        cpu: Cpu,
-    ) -> Option<u32> {
+    ) -> Result<Option<u32>, TooMixed> {
         if range.len() <= self.scan_limit {
-            return chunk.rmq.symbols.at_most(range, bound, reading);
+            return chunk.rmq.scan_at_most(range, bound, reading);
         }
-        // With this check a finer structure is entered only to succeed, and so once for each level of granularity.
-        if chunk.rmq.smallest(range.clone(), reading) > bound {
-            return None;
-        }
-        match &chunk.finer {
-            Finer::Tree(tree) => tree.at_most(range, bound, reading, cpu),
-            Finer::Wavelet(matrix) => matrix.at_most(range, bound, reading),
+        match (chunk.rmq.smallest(range.clone(), reading), chunk.rmq.largest(range, reading)) {
+            (_, largest) if largest <= bound => Ok(Some(largest)),
+            (smallest, _) if smallest > bound => Ok(None),
+            _ => Err(TooMixed),
         }
     }
 
@@ -147,6 +148,15 @@ impl Chunk {
     #[inline(always)]
     fn width(&self) -> u32 {
         self.rmq.symbols.width()
+    }
+
+    /// The largest symbol in `range` that is at most `bound`, from the next level of granularity.
+    #[inline(always)]
+    fn refine(&self, range: Range<usize>, bound: u32, reading: Reading, cpu: Cpu) -> Option<u32> {
+        match &self.finer {
+            Finer::Tree(tree) => tree.at_most(range, bound, reading, cpu),
+            Finer::Wavelet(matrix) => matrix.at_most(range, bound, reading),
+        }
     }
 
     /// Where the elements of `range` that read as `symbol` lie in the next chunk.

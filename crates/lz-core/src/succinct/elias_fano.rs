@@ -31,6 +31,7 @@ impl SymbolSets {
         let first = (symbol.reverse_bits() >> (32 - width)) as usize * self.buckets_per_set;
         // Both ends are looked up before either is used, so that their cache misses overlap.
         let (low, high) = (self.bucket(first + (range.start >> width)), self.bucket(first + (range.end >> width)));
+        self.lows.prefetch(high.start);
         self.rank_in(low, range.start)..self.rank_in(high, range.end)
     }
 

@@ -8,8 +8,14 @@ use super::sliced::{Reading, Sliced};
 
 /// How many groups of 64 symbols share one column of the sparse table.
 const SPAN: usize = 32;
+/// The most groups that a scan opens.
+const MOST_MIXED: usize = 32;
 
-/// A sequence of symbols of up to 16 bits, with the extremes of each group and a sparse table over spans of groups.
+/// A scan met too many groups that it would have to open.
+#[derive(Debug, PartialEq, Eq)]
+pub(crate) struct TooMixed;
+
+/// A sequence of symbols of up to 15 bits, with the extremes of each group and a sparse table over spans of groups.
 ///
 /// Space beyond the symbols: under 0.9 bits a symbol. A query reads two groups, two runs of samples and two table
 /// entries, and none of these loads waits for another.
@@ -45,19 +51,58 @@ impl SampledRmq {
     /// The largest symbol in `range`, which is not empty.
     #[inline(always)]
     pub fn largest(&self, range: Range<usize>, reading: Reading) -> u32 {
-        let scan = |range| self.symbols.largest(range, reading).unwrap_or(0);
-        let groups = range.start.div_ceil(64)..range.end / 64;
-        if groups.is_empty() {
-            return scan(range);
+        let (ends, groups) = split(range);
+        let mut best = self.maxima[reading as usize].over(groups).into();
+        for end in ends {
+            best = self.symbols.largest(end, reading).unwrap_or(0).max(best);
         }
-        let ends = scan(range.start..groups.start * 64).max(scan(groups.end * 64..range.end));
-        ends.max(self.maxima[reading as usize].over(groups).into())
+        best
+    }
+
+    /// The largest symbol in `range` that is at most `bound`, by a scan of the samples. Only a group with symbols on
+    /// both sides of the bound is opened, and the scan gives up if there are many.
+    #[inline(always)]
+    pub fn scan_at_most(&self, range: Range<usize>, bound: u32, reading: Reading) -> Result<Option<u32>, TooMixed> {
+        let (ends, groups) = split(range);
+        ends.iter().for_each(|end| self.symbols.prefetch(end.start));
+        let maxima = &self.maxima[reading as usize].of_groups[groups.clone()];
+        let complemented_minima = &self.maxima[reading.opposite() as usize].of_groups[groups.clone()];
+        let (high, low) = (bound as u16, Reading::Complemented.apply(bound, self.symbols.width()) as u16);
+        // The least distance below the bound. Larger symbols wrap around to more than the bound.
+        let (mut distance, mut mixed, mut count) = (u16::MAX, [0; MOST_MIXED], 0);
+        for (span, (maxima, minima)) in maxima.chunks(SPAN).zip(complemented_minima.chunks(SPAN)).enumerate() {
+            let mut straddling = 0u32;
+            for (group, (&max, &min)) in maxima.iter().zip(minima).enumerate() {
+                distance = distance.min(high.wrapping_sub(max));
+                straddling |= u32::from((max > high) & (min >= low)) << group;
+            }
+            while straddling != 0 {
+                let start = 64 * (groups.start + span * SPAN + straddling.trailing_zeros() as usize);
+                *mixed.get_mut(count).ok_or(TooMixed)? = start;
+                self.symbols.prefetch(start);
+                (count, straddling) = (count + 1, straddling & (straddling - 1));
+            }
+        }
+        let mut best = bound.checked_sub(distance.into());
+        for part in ends.into_iter().chain(mixed[..count].iter().map(|&start| start..start + 64)) {
+            best = best.max(self.symbols.at_most(part, bound, reading));
+        }
+        Ok(best)
     }
 
     /// The smallest symbol in `range`, which is not empty.
     #[inline(always)]
     pub fn smallest(&self, range: Range<usize>, reading: Reading) -> u32 {
         Reading::Complemented.apply(self.largest(range, reading.opposite()), self.symbols.width())
+    }
+}
+
+/// The two ends of `range`, and the whole groups between them.
+#[inline(always)]
+fn split(range: Range<usize>) -> ([Range<usize>; 2], Range<usize>) {
+    match range.start.div_ceil(64)..range.end / 64 {
+        groups if groups.is_empty() => ([range, 0..0], 0..0),
+        groups => ([range.start..groups.start * 64, groups.end * 64..range.end], groups),
     }
 }
 
@@ -90,8 +135,10 @@ mod tests {
     #[test]
     fn extremes_and_scans_match_a_plain_scan() {
         let mut rng = fastrand::Rng::with_seed(2);
-        for (len, width) in [(1, 1), (64, 3), (200, 5), (2048, 16), (40_000, 16)] {
-            let values: Vec<u32> = (0..len).map(|_| rng.u32(..1 << width)).collect();
+        let mut given_up = 0;
+        for (len, width, run) in [(1, 1, 1), (64, 3, 1), (200, 5, 1), (2048, 15, 9), (40_000, 15, 1), (40_000, 9, 500)]
+        {
+            let values: Vec<u32> = (0..len).flat_map(|_| vec![rng.u32(..1 << width); run]).take(len).collect();
             let rmq = SampledRmq::new(Sliced::new(&planes_of(&values, 0, width, Cpu::detect())), len);
             for reading in [Reading::Plain, Reading::Complemented].repeat(150) {
                 let (start, bound) = (rng.usize(..len), rng.u32(..1 << width));
@@ -99,8 +146,12 @@ mod tests {
                 let read = || values[range.clone()].iter().map(|&value| reading.apply(value, width));
                 assert_eq!(Some(rmq.largest(range.clone(), reading)), read().max());
                 assert_eq!(Some(rmq.smallest(range.clone(), reading)), read().min());
-                assert_eq!(rmq.symbols.at_most(range.clone(), bound, reading), read().filter(|&v| v <= bound).max());
+                match rmq.scan_at_most(range.clone(), bound, reading) {
+                    Ok(found) => assert_eq!(found, read().filter(|&value| value <= bound).max()),
+                    Err(TooMixed) => given_up += 1,
+                }
             }
         }
+        assert!((1..300).contains(&given_up), "{given_up}");
     }
 }

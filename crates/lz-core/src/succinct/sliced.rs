@@ -6,6 +6,7 @@ use std::ops::Range;
 use mem_dbg::MemSize;
 
 use super::planes::Plane;
+use crate::cpu::prefetch;
 
 /// How values are read. Complementing them reverses their order, so every search is written once, for the largest value
 /// up to a bound.
@@ -57,6 +58,13 @@ impl Sliced {
     #[inline(always)]
     pub fn width(&self) -> u32 {
         self.width as u32
+    }
+
+    /// Announces the group that holds the symbol at `index`.
+    #[inline(always)]
+    pub fn prefetch(&self, index: usize) {
+        prefetch(&self.words, index / 64 * self.width);
+        prefetch(&self.words, (index / 64 + 1) * self.width - 1);
     }
 
     /// The groups that `range` touches, each cut down to the range.

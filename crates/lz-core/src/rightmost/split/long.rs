@@ -39,7 +39,10 @@ pub(super) fn sources(
             let head_len = latest.next_multiple_of(spacing) - latest;
             let (head, tail) = text[phrase.clone()].split_at(head_len);
             let window = (floor.load(Relaxed) + head_len).div_ceil(spacing)..latest.div_ceil(spacing) + 1;
-            if let Some(sample) = space.latest(head, samples.starting_with(tail), window) {
+            let search = |tail| space.latest(head, samples.starting_with(tail), window.clone());
+            // In periodic text every tail matches to its end, mostly outside the window. Its start shows that sooner.
+            let hopeful = tail.len() <= 2 * parameters.long_len || search(&tail[..parameters.long_len]).is_some();
+            if hopeful && let Some(sample) = search(tail) {
                 floor.fetch_max(sample * spacing - head_len + 1, Relaxed);
             }
         }

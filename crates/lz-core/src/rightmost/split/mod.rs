@@ -60,7 +60,7 @@ fn find_with<P: Position>(
     let mut long_sources = long::sources(task, &long_phrases, parameters)?.into_iter();
 
     // The rest of the memory holds the intervals at first, and then the phases.
-    let batches = task.batches((task.spare / 5 * 3 / Queries::<P>::BYTES_EACH).max(1));
+    let batches = task.batches((parameters.memory / 5 * 3 / Queries::<P>::BYTES_EACH).max(1));
     let mut census = Census { long: long_phrases.len(), batches: batches.len(), ..Census::default() };
     let (work, mut done) = (batches.iter().map(|(_, last_start)| last_start + 1).sum::<usize>(), 0);
     for (size, last_start) in batches {
@@ -87,7 +87,7 @@ fn answer<P: Position>(
     census: &mut Census,
     report: &mut dyn FnMut(usize),
 ) -> Result<(), ParseError> {
-    let (mut end, spare) = (queries.last_start, task.spare.saturating_sub(queries.bytes()));
+    let (mut end, spare) = (queries.last_start, parameters.memory.saturating_sub(queries.bytes()));
     let (inside, crossing) = queries.lanes();
     census.inside += inside.iter().map(|lane| lane.open).sum::<usize>();
     census.crossing += crossing.open;

@@ -1,6 +1,7 @@
 //! The sizes that decide a phrase's class. They change speed and memory, never the sources.
 
 use crate::cpu::Cpu;
+use crate::pages::HUGE_PAGE;
 use crate::range::grid;
 
 #[derive(Clone, Copy, Debug)]
@@ -13,6 +14,8 @@ pub(super) struct Parameters {
     pub block_bits: u32,
     /// How many phases cover the text. There are more if memory is short.
     pub phases: usize,
+    /// The bytes for the queries and phases of one batch.
+    pub memory: usize,
     /// How many samples are scanned rather than searched.
     pub sample_scan_limit: usize,
     /// The arity of the tree over the samples' positions.
@@ -36,6 +39,8 @@ impl Parameters {
             // Points are scattered to the blocks, so the next free line of every block should stay in the cache.
             block_bits: bits.saturating_sub(11).max(12),
             phases: bits.div_ceil(2).max(1) as usize,
+            // The arrays of a batch and of a phase may each end in a huge page that is mostly unused.
+            memory: spare - (3 * HUGE_PAGE).min(spare / 2),
             sample_scan_limit: 1024,
             sample_fan_out: 16,
             grid: grid::Tuning { cpu, ..grid::Tuning::new(2) },

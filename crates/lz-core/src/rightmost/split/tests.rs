@@ -18,6 +18,7 @@ fn tiny_parameters(rng: &mut Rng) -> Parameters {
         sample_spacing,
         block_bits: rng.u32(..8),
         phases: rng.usize(1..12),
+        memory: 1 << 20,
         sample_scan_limit: rng.usize(1..5),
         sample_fan_out: rng.usize(2..5),
         grid: grid::Tuning::tiny(rng.u32(2..=4)),
@@ -25,7 +26,7 @@ fn tiny_parameters(rng: &mut Rng) -> Parameters {
 }
 
 /// Asserts that the method finds the sources of brute force, on both engines.
-fn check<P: Position>(text: &[u8], parameters: &Parameters, spare: usize, workers: &Workers) -> Census {
+fn check<P: Position>(text: &[u8], parameters: &Parameters, workers: &Workers) -> Census {
     let (expected, cpu) = (testing::rightmost_parse(text), Cpu::detect());
     let (mut starts, mut end) = (Bits::new(text.len()).unwrap(), 0);
     starts.set(0);
@@ -44,9 +45,9 @@ fn check<P: Position>(text: &[u8], parameters: &Parameters, spare: usize, worker
             found.extend_from_slice(batch);
             ControlFlow::Continue(())
         };
-        let task = Task { order, starts: &starts, workers, cpu, spare };
+        let task = Task { order, starts: &starts, workers, cpu, spare: parameters.memory };
         let census = find_with::<P>(&task, parameters, &mut Output::new(text, &mut sink), &mut |_| {}).unwrap();
-        assert_eq!(found, expected, "{parameters:?} {spare} {text:?}");
+        assert_eq!(found, expected, "{parameters:?} {text:?}");
         census
     };
     run(&CompactOrder { text, index: &index });
@@ -59,10 +60,12 @@ fn all_three_classes_match_brute_force_over_several_phases() {
     let (mut with_everything, mut with_batches) = (0, 0);
     for round in 1..750 {
         let len = if round < 10 { round } else { rng.usize(1..[40, 300, 1200][round % 3]) };
-        let (text, parameters) = (testing::text(&mut rng, len), tiny_parameters(&mut rng));
-        let spare = if round % 4 == 0 && len < 300 { rng.usize(..20 * len) } else { 1 << 20 };
+        let (text, mut parameters) = (testing::text(&mut rng, len), tiny_parameters(&mut rng));
+        if round % 4 == 0 && len < 300 {
+            parameters.memory = rng.usize(..20 * len);
+        }
         let workers = &pools[usize::from(round % 10 == 1)];
-        let census = if rng.bool() { check::<u32> } else { check::<u64> }(&text, &parameters, spare, workers);
+        let census = if rng.bool() { check::<u32> } else { check::<u64> }(&text, &parameters, workers);
         let classes = [census.long, census.crossing, census.inside];
         with_everything += usize::from(classes.iter().all(|&count| count >= 3) && census.phases >= 3 * census.batches);
         with_batches += usize::from(census.batches > 1);
@@ -77,7 +80,7 @@ fn long_phrases_with_many_occurrences_match_brute_force() {
         // A few words in random order: each long phrase occurs often, at every offset from the samples.
         let words: Vec<Vec<u8>> = (0..3).map(|word| vec![word % 2; rng.usize(1..25)]).collect();
         let text: Vec<u8> = (0..150).flat_map(|_| rng.choice(&words).unwrap()).copied().collect();
-        assert!(check::<u32>(&text, &tiny_parameters(&mut rng), 1 << 20, &workers).long > 0);
+        assert!(check::<u32>(&text, &tiny_parameters(&mut rng), &workers).long > 0);
     }
 }
 
