@@ -1,0 +1,58 @@
+"""The programs that are measured, with their exact command lines."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Parser:
+    """A program that takes a file and prints JSON with the number of phrases."""
+
+    command: str
+
+    @property
+    def name(self) -> str:
+        return self.command
+
+
+@dataclass(frozen=True)
+class Codec:
+    """A compressor. Each command takes a file and writes to standard output."""
+
+    name: str
+    command: str
+    decompress: str
+
+
+Case = Parser | Codec
+
+
+def engine(name: str, options: str = "") -> Parser:
+    return Parser(f"lzc stats --json --engine {name} {options}".strip())
+
+
+def rightmost(name: str, method: str) -> Parser:
+    return engine(name, f"--rightmost --rightmost-method {method}")
+
+
+def level(number: int) -> Codec:
+    return Codec(f"lzc -{number}", f"lzc -c -{number}", "lzc -dc")
+
+
+ENGINES = ("compact", "suffix-array")
+METHODS = ("sweep", "split")
+KKP3 = Parser("kkp3")
+GZIP = Codec("gzip -6", "gzip -c -n -6", "gzip -dc")
+ZSTD_FAST = Codec("zstd -3 --long=31", "zstd -qc -3 --long=31", "zstd -qdc --long=31")
+ZSTD_BEST = Codec("zstd -22 --long=31", "zstd -qc --ultra -22 --long=31", "zstd -qdc --long=31")
+XZ = Codec("xz -9e 1GiB", "xz -c -T1 --lzma2=preset=9e,dict=1GiB", "xz -dc")
+LRZIP = Codec("lrzip", "lrzip -Q -o -", "lrzip -Q -d -o -")
+
+LEVELS = [level(number) for number in (1, 2, 3, 6, 7, 8, 9)]
+PEERS = [GZIP, ZSTD_FAST, ZSTD_BEST, XZ, LRZIP]
+
+# What the hard inputs are run through, by the names in their table.
+HARD_CASES: dict[str, Case] = {
+    **{name: engine(name) for name in (*ENGINES, "backward-search")},
+    **{f"{name}, {method}": rightmost(name, method) for name in ENGINES for method in METHODS},
+    **{f"-{number}": level(number) for number in (1, 8, 9)},
+}

@@ -1,0 +1,132 @@
+"""Running one program on one input: its time, its peak memory, and whether it is right."""
+
+import json
+import os
+import platform
+import re
+import shutil
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+from cases import PEERS, Case, Codec, Parser
+from results import Result
+
+QUICK_SECONDS = 1.5
+"""A run that is quicker than this is the best of three."""
+INSTANT_SECONDS, INSTANT_RUNS = 0.01, 200
+"""A run that is mostly start-up is the best of many."""
+SMALL_INPUT = 10_000
+
+
+class Runner:
+    def __init__(self, build: Path, scratch: Path) -> None:
+        self.built = {"lzc": build / "lzc", "kkp3": build / "examples" / "kkp3"}
+        self.scratch = scratch
+
+    def find(self, program: str) -> str | None:
+        return shutil.which(self.built.get(program, program))
+
+    def words(self, command: str, *operands: Path) -> list[str]:
+        program, *options = command.split()
+        return [self.find(program) or program, *options, *map(str, operands)]
+
+    def measure(self, case: Case, path: Path) -> Result:
+        return self.parser(case, path) if isinstance(case, Parser) else self.codec(case, path)
+
+    def parser(self, case: Parser, path: Path) -> Result:
+        seconds, peak, output = self.best(self.words(case.command, path), keep=True)
+        report = json.loads(output.read_text())
+        return Result(
+            path.stat().st_size,
+            seconds,
+            peak,
+            phrases=report["phrases"],
+            rightmost_distances=report["distance_sum"] if report.get("rightmost") else None,
+            gamma=report.get("gamma_bytes"),
+            delta=report.get("delta_bytes"),
+            phases=report["phase_seconds"],
+        )
+
+    def codec(self, case: Codec, path: Path) -> Result:
+        compress = self.words(case.command, path)
+        seconds, peak, archive = self.best(compress, keep=True)
+        decompress = self.words(case.decompress, archive)
+        with subprocess.Popen(decompress, stdout=subprocess.PIPE) as decoder:
+            subprocess.run(["cmp", "-", path], stdin=decoder.stdout, check=True)
+        if decoder.returncode != 0:
+            raise RuntimeError(f"`{case.decompress}` failed")
+        decode_seconds, decode_peak, _ = self.best(decompress, keep=False)
+        result = Result(
+            path.stat().st_size,
+            seconds,
+            peak,
+            compressed=archive.stat().st_size,
+            decode_seconds=decode_seconds,
+            decode_peak=decode_peak,
+        )
+        if case.command.startswith("lzc"):
+            result.window = json.loads(subprocess.check_output(self.words("lzc list --json", archive)))["window"]
+        if result.size < SMALL_INPUT:
+            result.peak, result.decode_peak = self.small_peak(compress), self.small_peak(decompress)
+        return result
+
+    def best(self, words: list[str], keep: bool) -> tuple[float, int, Path]:
+        """The least time, the greatest peak, and the output of the quickest run."""
+        output, kept = self.scratch / "output" if keep else Path(os.devnull), self.scratch / "kept"
+        best, peak, runs = float("inf"), 0, 0
+        while runs < (INSTANT_RUNS if best < INSTANT_SECONDS else 3 if best < QUICK_SECONDS else 1):
+            seconds, run_peak = run_once(words, output)
+            if keep and seconds < best:
+                output.replace(kept)
+            best, peak, runs = min(best, seconds), max(peak, run_peak), runs + 1
+        return best, peak, kept
+
+    def small_peak(self, words: list[str]) -> int | None:
+        """A peak below this process's own size shows only in the child of a smaller parent, such as GNU time."""
+        if self.find("time") is None:
+            return None
+        run = subprocess.run(self.words("time -f %M") + words, capture_output=True, check=True)
+        return int(run.stderr.split()[-1]) * 1024
+
+    def machine(self) -> dict[str, str]:
+        """The hardware, and the version of each program."""
+        huge_pages = first_match(r"\[(\w+)\]", read("/sys/kernel/mm/transparent_hugepage/enabled"))
+        processor = first_match(r"model name\s*: (.*)", read("/proc/cpuinfo")) or platform.machine()
+        facts = {
+            "processor": f"{processor}, {os.cpu_count()} cores",
+            "memory": f"{physical_memory() / 2**30:.0f} GiB; transparent huge pages: {huge_pages or 'none'}",
+            "system": f"{platform.system()} {platform.machine()}",
+        }
+        for program in dict.fromkeys(["lzc", "rustc", *(peer.command.split()[0] for peer in PEERS)]):
+            facts[program] = "not installed"
+            if self.find(program):
+                said = subprocess.run(self.words(f"{program} -V"), capture_output=True, text=True)
+                facts[program] = first_match(r"(\d+\.[\d.]+)", said.stdout + said.stderr)
+        return facts
+
+
+def run_once(words: list[str], output: Path) -> tuple[float, int]:
+    """Wall seconds and peak resident bytes."""
+    with output.open("wb") as out:
+        start = time.perf_counter()
+        child = os.posix_spawn(words[0], words, os.environ, file_actions=[(os.POSIX_SPAWN_DUP2, out.fileno(), 1)])
+        _, status, usage = os.wait4(child, 0)
+        seconds = time.perf_counter() - start
+    if status != 0:
+        raise subprocess.CalledProcessError(os.waitstatus_to_exitcode(status), words)
+    return seconds, usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+
+
+def physical_memory() -> int:
+    return os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
+
+
+def read(path: str) -> str:
+    return Path(path).read_text() if Path(path).exists() else ""
+
+
+def first_match(pattern: str, text: str) -> str:
+    found = re.search(pattern, text)
+    return found[1] if found else ""

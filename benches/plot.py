@@ -1,0 +1,113 @@
+"""An SVG of compression ratio against speed, one panel for each direction."""
+
+import math
+from dataclasses import dataclass
+from statistics import geometric_mean
+from xml.sax.saxutils import escape
+
+from cases import LEVELS, PEERS
+from inputs import MB, Suite
+from results import Results
+
+PANEL_WIDTH, PANEL_HEIGHT, LEFT, TOP, GAP = 400, 320, 55, 55, 60
+OURS, THEIRS, GRID = "#c2410c", "#475569", "#e2e8f0"
+LETTER_WIDTH, LINE_HEIGHT = 6.4, 13
+
+Box = tuple[float, float, float, float]
+
+
+@dataclass(frozen=True)
+class Point:
+    name: str
+    ours: bool
+    ratio: float
+    speeds: tuple[float, float]
+
+
+def points(results: Results, inputs: Suite) -> tuple[list[Point], int]:
+    """Geometric means over the files that every measured compressor has a result for, and how many those are."""
+    codecs = [codec for codec in (*LEVELS, *PEERS) if any(results.get(given, codec) for given in inputs.files)]
+    files = [given for given in inputs.files if codecs and all(results.get(given, codec) for codec in codecs)]
+
+    def mean(runs: list[object], fact: str) -> float:
+        return geometric_mean(getattr(run, "size") / getattr(run, fact) for run in runs)
+
+    found = []
+    for codec in codecs if files else []:
+        runs: list[object] = [results.get(given, codec) for given in files]
+        speeds = (mean(runs, "seconds") / MB, mean(runs, "decode_seconds") / MB)
+        found.append(Point(codec.name.removeprefix("lzc "), codec in LEVELS, mean(runs, "compressed"), speeds))
+    return found, len(files)
+
+
+def text(x: float, y: float, words: str, anchor: str = "middle", colour: str = "#0f172a") -> str:
+    return f'<text x="{x:.1f}" y="{y:.1f}" text-anchor="{anchor}" fill="{colour}">{escape(words)}</text>'
+
+
+def grid_line(x1: float, y1: float, x2: float, y2: float) -> str:
+    return f'<path d="M{x1:.1f} {y1:.1f}L{x2:.1f} {y2:.1f}" stroke="{GRID}"/>'
+
+
+def place_label(x: float, y: float, name: str, taken: list[Box]) -> Box:
+    """The spot around a point that overlaps least with what is drawn, and stays in the panel."""
+    width = LETTER_WIDTH * len(name)
+    corners = [(x + 7, y - 7), (x - 7 - width, y - 7), (x - width / 2, y - 20), (x - width / 2, y + 6)]
+    corners += [(left, y + shift) for shift in (-18, 5) for left in (x + 4, x - 4 - width)]
+
+    def overlap(box: Box) -> float:
+        shared = ((min(box[2], it[2]) - max(box[0], it[0]), min(box[3], it[3]) - max(box[1], it[1])) for it in taken)
+        outside = max(0, -box[0], box[2] - PANEL_WIDTH) * LINE_HEIGHT
+        return outside + sum(max(0, across) * max(0, down) for across, down in shared)
+
+    return min(((left, top, left + width, top + LINE_HEIGHT) for left, top in corners), key=overlap)
+
+
+def panel(shown: list[Point], direction: int) -> list[str]:
+    logs = [math.log10(point.speeds[direction]) for point in shown]
+    slowest, fastest = min(logs) - 0.25, max(logs) + 0.25
+    low, high = math.floor(min(it.ratio for it in shown) * 0.97), math.ceil(max(it.ratio for it in shown) * 1.03)
+
+    def x_of(log_speed: float) -> float:
+        return (log_speed - slowest) / (fastest - slowest) * PANEL_WIDTH
+
+    def y_of(ratio: float) -> float:
+        return (high - ratio) / (high - low) * PANEL_HEIGHT
+
+    parts = [text(PANEL_WIDTH / 2, PANEL_HEIGHT + 36, f"{('compression', 'decompression')[direction]}, MB/s")]
+    for speed in (factor * 10.0**power for power in range(-2, 6) for factor in (1, 3)):
+        if 0 <= (x := x_of(math.log10(speed))) <= PANEL_WIDTH:
+            parts += [grid_line(x, 0, x, PANEL_HEIGHT), text(x, PANEL_HEIGHT + 16, f"{speed:g}")]
+    for ratio in range(low, high + 1, (high - low) // 12 + 1):
+        parts += [grid_line(0, y_of(ratio), PANEL_WIDTH, y_of(ratio)), text(-6, y_of(ratio) + 4, str(ratio), "end")]
+
+    spots = [(x_of(log), y_of(point.ratio), point) for log, point in zip(logs, shown)]
+    taken: list[Box] = [(x - 5, y - 5, x + 5, y + 5) for x, y, _ in spots]
+    for x, y, point in spots:
+        colour = OURS if point.ours else THEIRS
+        taken.append(label := place_label(x, y, point.name, taken))
+        parts.append(
+            f'<circle cx="{x:.1f}" cy="{y:.1f}" r="4" stroke="{colour}" fill="{colour if point.ours else "white"}"/>'
+        )
+        parts.append(text((label[0] + label[2]) / 2, label[3] - 2, point.name, colour=colour))
+    return parts
+
+
+def draw(results: Results, inputs: Suite) -> str:
+    shown, files = points(results, inputs)
+    width, height = LEFT + 2 * PANEL_WIDTH + GAP + 20, TOP + PANEL_HEIGHT + 50
+    parts = [
+        f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {width} {height}"',
+        ' font-family="sans-serif" font-size="12">',
+        f'<rect width="{width}" height="{height}" fill="white"/>',
+        text(width / 2, 20, f"Compression ratio against speed, as geometric means over {files} files"),
+        text(width / 2, 37, "Filled: the levels of lzc. Higher is smaller; further right is faster.", colour=THEIRS),
+        f'<g transform="translate(18 {TOP + PANEL_HEIGHT / 2}) rotate(-90)">',
+        text(0, 0, "original size / compressed size") + "</g>",
+    ]
+    for direction in (0, 1) if shown else ():
+        parts += [
+            f'<g transform="translate({LEFT + direction * (PANEL_WIDTH + GAP)} {TOP})">',
+            *panel(shown, direction),
+            "</g>",
+        ]
+    return "\n".join([*parts, "</svg>\n"])

@@ -1,0 +1,150 @@
+#!/usr/bin/env python3
+"""Measure lzc beside its peers, and write the tables and the plot of docs/benchmarks.md.
+
+Build first: cargo build --release --bin lzc --example kkp3
+"""
+
+import argparse
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import plot
+import report
+from cases import (
+    ENGINES,
+    GZIP,
+    HARD_CASES,
+    KKP3,
+    LEVELS,
+    LRZIP,
+    XZ,
+    ZSTD_BEST,
+    ZSTD_FAST,
+    Case,
+    engine,
+    level,
+    rightmost,
+)
+from inputs import FILES, MB, Input, Store, Suite, suite
+from measure import Runner, physical_memory
+from results import Results
+
+ROOT = Path(__file__).resolve().parent.parent
+CACHE = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "lzc"
+QUICK_SLICE = 3 * MB
+KKP3_BYTES_PER_BYTE = 13
+
+Job = tuple[Input, Case]
+
+
+def sections(inputs: Suite) -> dict[str, list[Job]]:
+    """The runs of each section, the most telling sections first. A run that two of them share is made once."""
+
+    def on(givens: list[Input], cases: list[Case]) -> list[Job]:
+        return [(given, case) for given in givens for case in cases]
+
+    engines: list[Case] = [KKP3, *map(engine, ENGINES)]
+    hard = [given for pair in inputs.hard.values() for given in pair]
+    reference = HARD_CASES["backward-search"]
+    return {
+        "small": on([inputs.small], [GZIP, level(6)]),
+        "engines": on([*inputs.files, inputs.dna], engines),
+        "levels": on(inputs.files, [GZIP, ZSTD_FAST, *LEVELS]),
+        "slow-peers": on(inputs.files, [ZSTD_BEST, XZ]),
+        "sweep": on([*inputs.files, inputs.random], [rightmost(name, "sweep") for name in ENGINES]),
+        "split": on([*inputs.files, inputs.random], [rightmost(name, "split") for name in ENGINES]),
+        "hard": on(hard, [case for case in HARD_CASES.values() if case != reference]),
+        "one-thread": on(inputs.files, [engine(name, "-T1") for name in ENGINES]),
+        "scale": on(inputs.scale, [*engines, level(1)]),
+        "lrzip": on(inputs.files, [LRZIP]),
+        "backward-search": on(hard, [reference]),
+    }
+
+
+def read_arguments() -> argparse.Namespace:
+    names = list(sections(suite(FILES, None)))
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("sections", nargs="*", metavar="SECTION", help=f"default: all of {', '.join(names)}")
+    parser.add_argument(
+        "--quick", action="store_const", dest="slice", const=QUICK_SLICE, help="a few minutes, on slices"
+    )
+    parser.add_argument("--slice", type=int, metavar="BYTES", help="like --quick, with slices of this size")
+    parser.add_argument("--files", type=lambda text: text.split(","), default=FILES, help="measure only these, as a,b")
+    parser.add_argument("--resume", action="store_true", help="skip the runs that have a saved result")
+    parser.add_argument("--render", action="store_true", help="measure nothing; show the saved results")
+    parser.add_argument("--corpus", type=Path, default=CACHE / "corpus", help="default: %(default)s")
+    parser.add_argument("--work", type=Path, default=CACHE / "bench", help="for results; default: %(default)s")
+    parser.add_argument(
+        "--build", type=Path, default=ROOT / "target" / "release", help="where lzc and examples/kkp3 are"
+    )
+    arguments = parser.parse_args()
+    if unknown := {*arguments.sections} - {*names} | {*arguments.files} - {*FILES}:
+        parser.error(f"no such section or file: {', '.join(sorted(unknown))}")
+    arguments.sections = [] if arguments.render else arguments.sections or names
+    return arguments
+
+
+def measure_all(jobs: list[Job], runner: Runner, store: Store, results: Results) -> list[str]:
+    """Gives what failed."""
+    programs = {case.command.split()[0] for _, case in jobs}
+    missing = {program for program in programs if runner.find(program) is None}
+    if missing & {*runner.built}:
+        sys.exit("lzc or kkp3 is not built: cargo build --release --bin lzc --example kkp3")
+    if missing:
+        print(f"not installed, so left out: {', '.join(sorted(missing))}", file=sys.stderr)
+    results.machine = runner.machine()
+    failures, start = [], time.monotonic()
+    for number, (given, case) in enumerate(jobs, 1):
+        if case.command.split()[0] in missing:
+            continue
+        print(
+            f"[{number}/{len(jobs)}, {time.monotonic() - start:.0f} s] {given.name}: {case.name}: ", end="", flush=True
+        )
+        if (given.limit or 0) * KKP3_BYTES_PER_BYTE > physical_memory():
+            print("left out: too large for this machine")
+            continue
+        try:
+            result = runner.measure(case, store.path(given))
+            results.add(given, case, result)
+            print(f"{result.seconds:.3f} s")
+        except (RuntimeError, subprocess.CalledProcessError) as error:
+            print("FAILED")
+            results.forget(given, case)
+            failures.append(f"{given.name}: {case.name}: {error}")
+    return failures
+
+
+def main() -> None:
+    arguments = read_arguments()
+    # Peers read options from the environment too.
+    for name in ("LZC_MEMORY", "GZIP", "XZ_OPT", "XZ_DEFAULTS", "ZSTD_CLEVEL", "ZSTD_NBTHREADS", "LRZIP"):
+        os.environ.pop(name, None)
+    folder = arguments.work / ("full" if arguments.slice is None else f"slices-{arguments.slice}")
+    folder.mkdir(parents=True, exist_ok=True)
+    results = Results(folder / "results.json")
+
+    plan = sections(suite(arguments.files, arguments.slice))
+    jobs = list(dict.fromkeys(job for name in arguments.sections for job in plan[name]))
+    jobs = [job for job in jobs if not (arguments.resume and results.get(*job))]
+    failures: list[str] = []
+    if jobs:
+        with tempfile.TemporaryDirectory(dir=folder) as scratch:
+            runner, store = Runner(arguments.build, Path(scratch)), Store(arguments.corpus, Path(scratch))
+            failures = measure_all(jobs, runner, store, results)
+
+    inputs = suite(FILES, arguments.slice)
+    published = ROOT / "docs" / "benchmarks.md"
+    page = published if arguments.slice is None else folder / published.name
+    page.write_text(report.fill(published.read_text(), results, inputs))
+    page.with_suffix(".svg").write_text(plot.draw(results, inputs))
+    print(f"wrote {page} and {page.with_suffix('.svg')}")
+    if failures:
+        sys.exit("\n".join(["FAILED:", *failures]))
+
+
+if __name__ == "__main__":
+    main()
