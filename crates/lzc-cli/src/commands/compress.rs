@@ -88,8 +88,8 @@ pub fn encode(
 
 fn advise_on_memory(settings: &Settings, input: &Input, plan: &Plan) {
     if let Some(needed) = plan.memory_for_one_window().filter(|_| io::stderr().is_terminal()) {
-        let (name, window, needed) = (input.name(), Size(plan.window()), Size(needed).to_string().replace(' ', ""));
+        let (name, window, needed) = (input.name(), Size(plan.window()), Size(needed));
         settings
-            .warn(format_args!("{name}: the window is {window}; --memory {needed} would widen it to the whole input"));
+            .warn(format_args!("{name}: {needed} of --memory would widen the window from {window} to the whole input"));
     }
 }

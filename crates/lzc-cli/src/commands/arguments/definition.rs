@@ -47,7 +47,7 @@ pub struct Options {
     /// Write to this file; takes one input
     #[arg(short, long, value_name = "FILE")]
     pub output: Option<PathBuf>,
-    /// Replace outputs, allow terminals; with -dc, pass other data through
+    /// Replace outputs, allow terminals; -dcf passes other data
     #[arg(short, long)]
     pub force: bool,
     /// Keep the input (the default)
@@ -77,25 +77,25 @@ pub struct Options {
     /// The number of threads; 0 means one a core
     #[arg(short = 'T', long, value_name = "N", default_value_t = 0)]
     pub threads: usize,
-    /// Cap the memory: 600M, 1.5GiB, 50%; 64M at least [default to compress: 2G] [env: LZC_MEMORY]
+    /// Cap the memory, as 600M or 50%; compression's default is 2G
     #[arg(long, value_name = "SIZE", value_parser = sizes::parse)]
     pub memory: Option<u64>,
     /// Give each phrase its nearest source; the same as -7
     #[arg(long)]
     rightmost: bool,
-    /// How nearest sources are found; sweep and split imply --rightmost
-    #[arg(long, value_name = "METHOD", default_value = "auto", value_parser = one_of(&METHODS, method_name))]
+    /// How nearest sources are found: auto, sweep or split
+    #[arg(long, value_name = "HOW", default_value = "auto", value_parser = one_of(&METHODS, method_name))]
     pub rightmost_method: RightmostMethod,
-    /// How the exact parse is found
+    /// auto, compact, suffix-array or backward-search
     #[arg(long, default_value = "auto", value_parser = one_of(&ENGINES, Engine::name))]
     pub engine: Engine,
-    /// How phrases are written
+    /// auto, gamma, delta, fitted or adaptive
     #[arg(long, default_value = "auto", value_parser = one_of(&CODES, Code::name))]
     pub code: Code,
     /// For list, stats and bench: print one JSON object a line
     #[arg(long)]
     pub json: bool,
-    /// For parse: decimals and a tab, or little-endian integers of 64 or 40 bits
+    /// For parse: text, or little-endian u64 or u40
     #[arg(long, value_enum, default_value = "text")]
     pub format: PairFormat,
 }
@@ -152,7 +152,12 @@ fn concerns(verb: Option<Verb>, id: &str) -> bool {
 fn with_options(command: Command, verb: Option<Verb>) -> Command {
     Options::augment_args(command).args(level_flags()).mut_args(|arg| {
         let hidden = arg.is_hide_set() || !concerns(verb, arg.get_id().as_str());
-        arg.hide(hidden)
+        // The descriptions name the choices, in fewer columns than clap would.
+        let has_choices = !arg.get_possible_values().is_empty() && arg.get_action().takes_values();
+        match has_choices {
+            true => arg.hide(hidden).hide_possible_values(true).hide_default_value(true),
+            false => arg.hide(hidden),
+        }
     })
 }
 

@@ -21,9 +21,16 @@ use walk::Source;
 
 /// Runs `work` on every input with its output. A failure is reported, and the other inputs are still done.
 pub fn for_each(settings: &Settings, mut work: impl FnMut(&mut Input, &mut Output) -> Result<()>) -> Result<()> {
-    let mut failed = false;
+    let (mut failed, mut stdout_broken) = (false, false);
     walk::visit(settings, |path, source| {
-        if let Err(error) = source.and_then(|source| process(settings, path, source, &mut work)) {
+        // Whatever followed a failed write would be lost too.
+        if stdout_broken {
+            return;
+        }
+        let work = |input: &mut Input, output: &mut Output| {
+            work(input, output).inspect_err(|_| stdout_broken = output.is_standard_output() && output.has_failed())
+        };
+        if let Err(error) = source.and_then(|source| process(settings, path, source, work)) {
             say(format_args!("{}: {error:#}", names::shown(path)));
             failed = true;
         }
@@ -40,7 +47,7 @@ fn process(
     settings: &Settings,
     path: &Path,
     source: Source,
-    work: &mut impl FnMut(&mut Input, &mut Output) -> Result<()>,
+    work: impl FnOnce(&mut Input, &mut Output) -> Result<()>,
 ) -> Result<()> {
     let options = &settings.options;
     let target = names::target(settings, path)?;

@@ -18,6 +18,7 @@ pub struct Output {
     sink: Sink,
     name: String,
     bytes_written: u64,
+    failed: bool,
 }
 
 enum Sink {
@@ -50,7 +51,7 @@ impl Output {
     }
 
     fn new(sink: Sink, name: String) -> Self {
-        Self { sink, name, bytes_written: 0 }
+        Self { sink, name, bytes_written: 0, failed: false }
     }
 
     fn at(path: &Path, named_by_user: bool, input: &Input, force: bool) -> Result<Self> {
@@ -92,6 +93,10 @@ impl Output {
         matches!(self.sink, Sink::StandardOutput(_))
     }
 
+    pub(super) fn has_failed(&self) -> bool {
+        self.failed
+    }
+
     pub(super) fn is_new_file(&self) -> bool {
         matches!(self.sink, Sink::NewFile(_))
     }
@@ -118,11 +123,11 @@ impl Output {
 
 impl Write for Output {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        let count = match self.file() {
-            None => bytes.len(),
-            Some(file) => blocking(file, libc::POLLOUT, |mut file| file.write(bytes))
-                .map_err(|error| io::Error::new(error.kind(), format!("cannot write {}: {error}", self.name)))?,
-        };
+        let written =
+            self.file().map_or(Ok(bytes.len()), |file| blocking(file, libc::POLLOUT, |mut it| it.write(bytes)));
+        self.failed |= written.is_err();
+        let count =
+            written.map_err(|error| io::Error::new(error.kind(), format!("cannot write {}: {error}", self.name)))?;
         self.bytes_written += count as u64;
         Ok(count)
     }
