@@ -109,7 +109,7 @@ impl Run<'_> {
             let phrases = |run: &mut Self, output: &mut Output| suffix_array::parse(run, &array, &mut rows, output);
             let Some(pending) = self.first_pass(method, sink, phrases)? else { return Ok(()) };
             let order = PlainOrder { text, positions: &array.positions, rows: &rows };
-            return self.second_pass::<P>(pending, &order, 3 * len + FIXED_ARRAYS);
+            return self.second_pass::<P>(pending, &order, Some(&order), 3 * len + FIXED_ARRAYS);
         }
         let (pending, index) = if engine == Engine::BackwardSearch {
             let mut reversed = Pages::zeroed(len)?;
@@ -126,7 +126,7 @@ impl Run<'_> {
             (pending, index)
         };
         let spare = (3 * len + FIXED_ARRAYS).saturating_sub(index.bytes() + len / 8);
-        self.second_pass::<P>(pending, &CompactOrder { text, index: &index }, spare)
+        self.second_pass::<P>(pending, &CompactOrder { text, index: &index }, None, spare)
     }
 
     /// Runs an engine's `phrases`. They go to the sink, unless their sources are to be rightmost: then only their starts
@@ -161,6 +161,7 @@ impl Run<'_> {
         &mut self,
         pending: Pending,
         order: &dyn SuffixOrder,
+        plain: Option<&PlainOrder<P>>,
         spare: usize,
     ) -> Result<(), ParseError> {
         let Pending { method, starts, sink } = pending;
@@ -168,7 +169,7 @@ impl Run<'_> {
         let task = rightmost::Task { order, starts: &starts, workers: self.workers, cpu: self.tuning.cpu, spare };
         let mut progress = |done| self.reporter.report(Phase::Rightmost, done);
         progress(0.0);
-        rightmost::find::<P>(method, &task, &mut Output::new(self.text, sink), &mut progress)?;
+        rightmost::find::<P>(method, &task, plain, &mut Output::new(self.text, sink), &mut progress)?;
         progress(1.0);
         Ok(())
     }

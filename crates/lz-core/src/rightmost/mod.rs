@@ -3,13 +3,14 @@
 //! Both take the phrase boundaries as given. A phrase's occurrences are an interval of rows, and its rightmost source is
 //! the largest position in that interval that lies before the phrase.
 
+mod cell_sweep;
+mod row_sweep;
 mod split;
-mod sweep;
 
 use std::ops::Range;
 
 use crate::cpu::Cpu;
-use crate::order::SuffixOrder;
+use crate::order::{PlainOrder, SuffixOrder};
 use crate::output::Output;
 use crate::position::Position;
 use crate::succinct::bits::Bits;
@@ -30,15 +31,18 @@ pub(crate) struct Task<'a> {
 }
 
 /// Sends every phrase to `output` with its rightmost source, and tells `progress` the share of the work that is done.
+/// `plain` is the task's order if that is a suffix array.
 pub(crate) fn find<P: Position>(
     method: RightmostMethod,
     task: &Task,
+    plain: Option<&PlainOrder<P>>,
     output: &mut Output,
     progress: &mut dyn FnMut(f64),
 ) -> Result<(), ParseError> {
-    match method {
-        RightmostMethod::Auto | RightmostMethod::Sweep => sweep::find::<P>(task, output, progress),
-        RightmostMethod::Split => split::find::<P>(task, output, progress),
+    match (method, plain) {
+        (RightmostMethod::Auto | RightmostMethod::Sweep, Some(order)) => row_sweep::find(task, order, output, progress),
+        (RightmostMethod::Auto | RightmostMethod::Sweep, None) => cell_sweep::find::<P>(task, output, progress),
+        (RightmostMethod::Split, _) => split::find::<P>(task, output, progress),
     }
 }
 

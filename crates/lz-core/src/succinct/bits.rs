@@ -1,5 +1,7 @@
 //! Plain bit vectors, with and without rank.
 
+use std::ops::Range;
+
 use crate::cpu::{Cpu, prefetch};
 use crate::pages::{OutOfMemory, Pages};
 
@@ -33,6 +35,12 @@ impl Bits {
     #[inline(always)]
     pub fn prefetch(&self, index: usize) {
         prefetch(&self.words, index / 64);
+    }
+
+    /// The first set index in `range`.
+    pub fn first_in(&self, range: Range<usize>) -> Option<usize> {
+        let ones = Ones { words: &self.words[..range.end.div_ceil(64)], ..self.ones_from(range.start) };
+        ones.take(1).find(|&index| index < range.end)
     }
 
     /// The set indices from `first` on, in order.

@@ -1,4 +1,4 @@
-//! Rightmost sources by one pass in text order.
+//! Rightmost sources by one pass in text order, in compact space.
 //!
 //! The ends of the phrases' intervals cut the rows into *cells*. Each position is stored in the cell of its row, so when
 //! the pass reaches a phrase, the latest position in the cells of its interval is its source. Memory goes with the number

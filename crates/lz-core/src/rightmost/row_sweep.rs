@@ -1,0 +1,109 @@
+//! Rightmost sources by one pass in text order, beside a suffix array.
+//!
+//! Each position is stored in the block of its row, so when the pass reaches a phrase, the tree over the blocks knows the
+//! latest position in the whole blocks of its interval. The ragged ends, which are all there is to most intervals, are
+//! read from the suffix array on the other threads.
+
+use std::ops::Range;
+
+use super::Task;
+use crate::ParseError;
+use crate::cpu::{bursts, prefetch};
+use crate::order::PlainOrder;
+use crate::output::Output;
+use crate::position::Position;
+use crate::succinct::latest_tree::LatestTree;
+
+/// Rows to a block: few enough to scan, and enough to keep the tree in the cache. Brute force needs short texts, so
+/// the unit tests get tiny sizes.
+const BLOCK: usize = if cfg!(test) { 4 } else { 256 };
+/// Positions whose phrases one thread prepares at a time.
+const PIECE: usize = if cfg!(test) { 200 } else { 1 << 14 };
+
+struct Query<P> {
+    len: P,
+    whole_blocks: [P; 2],
+    /// One more than the latest earlier position in the ragged ends, or 0.
+    ragged: P,
+}
+
+pub(super) fn find<P: Position>(
+    task: &Task,
+    order: &PlainOrder<P>,
+    output: &mut Output,
+    progress: &mut dyn FnMut(f64),
+) -> Result<(), ParseError> {
+    let len = order.text.len();
+    let mut tree = LatestTree::<P>::new(len / BLOCK + 1)?;
+    let pieces = (16 * task.workers.count()).min(task.spare / (4 * PIECE * size_of::<Query<P>>())).max(1);
+    let (mut ready, mut prepared, mut swept) = (Vec::<Vec<Query<P>>>::new(), 0, 0);
+    while output.position() < len {
+        let firsts = (prepared..len).step_by(PIECE).take(pieces);
+        let mut next: Vec<_> = firsts.clone().map(|_| Vec::new()).collect();
+        let prepare = |(queries, first): (&mut _, _)| *queries = queries_in(task, order, first..len.min(first + PIECE));
+        let sweep = || {
+            ready.iter().flatten().try_for_each(|Query { len, whole_blocks: [low, high], ragged }| {
+                for position in swept..output.position() {
+                    if let Some(ahead) = order.rows.get(position + 16) {
+                        tree.prefetch(ahead.get() / BLOCK);
+                    }
+                    tree.store(order.rows[position].get() / BLOCK, position);
+                }
+                swept = output.position();
+                let in_blocks = if low < high { tree.latest(low.get()..high.get()) } else { None };
+                output.push(in_blocks.max(ragged.get().checked_sub(1)), len.get())
+            })
+        };
+        task.workers.join(sweep, || task.workers.for_each(next.iter_mut().zip(firsts), prepare)).0?;
+        prepared += next.len() * PIECE;
+        ready = next;
+        progress(output.position() as f64 / len as f64);
+    }
+    Ok(())
+}
+
+/// The queries of the phrases that start in `positions`.
+fn queries_in<P: Position>(task: &Task, order: &PlainOrder<P>, positions: Range<usize>) -> Vec<Query<P>> {
+    let Some(first) = task.starts.first_in(positions.clone()) else { return Vec::new() };
+    let phrases: Vec<_> = task.phrases_from(first).take_while(|phrase| phrase.start < positions.end).collect();
+    let mut intervals = vec![0..0; phrases.len()];
+    task.order.intervals(&phrases, &mut intervals);
+    let mut queries = Vec::with_capacity(phrases.len());
+    task.cpu.run(
+        #[inline(always)]
+        |_| {
+            for (ahead, now) in bursts(phrases.len()) {
+                for rows in &intervals[ahead] {
+                    prefetch(order.positions, rows.start);
+                    prefetch(order.positions, rows.end - 1);
+                }
+                for (phrase, rows) in phrases[now.clone()].iter().zip(&intervals[now]) {
+                    let (low, high) = (rows.start.div_ceil(BLOCK), rows.end / BLOCK);
+                    let bound = P::new(phrase.start);
+                    let ragged = if low < high {
+                        latest_before(&order.positions[rows.start..low * BLOCK], bound)
+                            .max(latest_before(&order.positions[high * BLOCK..rows.end], bound))
+                    } else {
+                        latest_before(&order.positions[rows.clone()], bound)
+                    };
+                    queries.push(Query {
+                        len: P::new(phrase.len()),
+                        whole_blocks: [P::new(low), P::new(high)],
+                        ragged,
+                    });
+                }
+            }
+        },
+    );
+    queries
+}
+
+/// One more than the largest of `positions` below `bound`, or 0.
+#[inline(always)]
+fn latest_before<P: Position>(positions: &[P], bound: P) -> P {
+    let mut latest = P::new(0);
+    for &position in positions {
+        latest = latest.max(if position < bound { P::new(position.get() + 1) } else { P::new(0) });
+    }
+    latest
+}
