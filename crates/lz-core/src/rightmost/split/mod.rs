@@ -30,7 +30,7 @@ use parameters::Parameters;
 use phase::Phase;
 use queries::Queries;
 
-/// How much of each kind of work a run had.
+/// How much of each kind of work a run had, so that tests can tell that they reached it.
 #[derive(Debug, Default)]
 struct Census {
     long: usize,
@@ -61,7 +61,7 @@ fn find_with<P: Position>(
 
     // The rest of the memory holds the intervals at first, and then the phases.
     let batches = task.batches((parameters.memory / 5 * 3 / Queries::<P>::BYTES_EACH).max(1));
-    let mut census = Census { long: long_phrases.len(), batches: batches.len(), ..Census::default() };
+    let mut census = Census::default();
     let (work, mut done) = (batches.iter().map(|(_, last_start)| last_start + 1).sum::<usize>(), 0);
     for (size, last_start) in batches {
         let phrases = task.phrases_from(output.position()).take(size);
@@ -69,9 +69,11 @@ fn find_with<P: Position>(
         let mut report = |position| progress((done + last_start - position) as f64 / work as f64);
         answer(task, parameters, &mut queries, &mut census, &mut report)?;
         done += last_start + 1;
+        census.batches += 1;
 
         let mut short_sources = queries.sources();
         for phrase in phrases {
+            census.long += usize::from(is_long(&phrase));
             let source = if is_long(&phrase) { long_sources.next() } else { short_sources.next() };
             output.push(source.expect("every phrase is in a class"), phrase.len())?;
         }
