@@ -4,7 +4,7 @@
 //! at those ranks. One thread sorts the next block while the others rank and insert.
 
 use super::insert::Batch;
-use super::samples::{Anchors, Samples};
+use super::samples::{Anchors, NewSamples, Samples};
 use super::shape::Shape;
 use super::wavelet::Wavelet;
 use super::{FmIndex, Layout, block};
@@ -103,32 +103,31 @@ impl FmIndex {
         let (len, start) = (order.len(), self.first - order.len());
         let ranks = &mut scratch.ranks[..len];
         let [symbols, spare_symbols] = scratch.symbols.each_mut().map(|symbols| &mut symbols[..len]);
-        let step_mask = (1 << self.samples.shift) - 1;
-        // `order` turns into the slots in place, so what the samples need of it is set aside first.
-        let sampled = &mut *spare_symbols;
-        let mut quotients = vec![0; (len >> self.samples.shift) + 2];
-        let mut sample_count = 0;
-        for (ahead, now) in bursts(len) {
-            for offset in &order[ahead] {
-                prefetch(ranks, offset.get());
-                prefetch(text, start + offset.get());
-            }
-            for entry in now {
-                let offset = order[entry].get();
-                let position = start + offset;
-                (order[entry], symbols[entry]) = (ranks[offset], symbol_before(text, position));
-                sampled[entry] = u8::from(position & step_mask == 0);
-                quotients[sample_count] = (position >> self.samples.shift) as u32;
-                sample_count += usize::from(sampled[entry]);
-                if offset == 0 {
-                    self.first_row = order[entry].get() + entry;
-                }
-            }
-        }
-        self.samples.insert(order, sampled, &quotients[..sample_count], self.cpu);
+        let first_entry = order.iter().position(|offset| offset.get() == 0).expect("a block holds its own start");
+        self.first_row = ranks[0].get() + first_entry;
+
+        let mut sampled: Vec<_> = order.chunks(NewSamples::ENTRIES).map(|_| NewSamples::default()).collect();
+        let pieces = order.chunks_mut(NewSamples::ENTRIES).zip(symbols.chunks_mut(NewSamples::ENTRIES));
+        workers.for_each(pieces.zip(&mut sampled), |((order, symbols), sampled)| {
+            *sampled = NewSamples::among(start, order, self.samples.shift, self.cpu);
+            gather(text, start, ranks, order, symbols);
+        });
         let (batch, scratch) = (Batch { slots: order, symbols }, Batch { slots: ranks, symbols: spare_symbols });
-        self.wavelet.insert(batch, scratch, workers, self.cpu);
+        self.wavelet.insert(batch, scratch, workers, self.cpu, |slots| self.samples.insert(slots, &sampled, self.cpu));
         self.wavelet.link(self.first_row);
         self.first = start;
+    }
+}
+
+/// Replaces each offset in `order` with its rank, and writes its BWT symbol to `symbols`.
+fn gather<P: Position>(text: &[u8], start: usize, ranks: &[P], order: &mut [P], symbols: &mut [u8]) {
+    for (ahead, now) in bursts(order.len()) {
+        for offset in &order[ahead] {
+            prefetch(ranks, offset.get());
+            prefetch(text, start + offset.get());
+        }
+        for (entry, symbol) in order[now.clone()].iter_mut().zip(&mut symbols[now]) {
+            (*entry, *symbol) = (ranks[entry.get()], symbol_before(text, start + entry.get()));
+        }
     }
 }

@@ -42,7 +42,16 @@ struct Insertion<'a> {
 
 impl Wavelet {
     /// Inserts `batch`, using it and `scratch`, of the same length, as working space. [`Wavelet::link`] must follow.
-    pub fn insert<P: Position>(&mut self, batch: Batch<P>, scratch: Batch<P>, workers: &Workers, cpu: Cpu) {
+    ///
+    /// The root takes one thread, so `meanwhile` runs beside it, with the slots still intact.
+    pub fn insert<P: Position>(
+        &mut self,
+        batch: Batch<P>,
+        mut scratch: Batch<P>,
+        workers: &Workers,
+        cpu: Cpu,
+        meanwhile: impl FnOnce(&[P]) + Send,
+    ) {
         let (mut lines, mut spans) = (&mut self.lines[..], &mut self.spans[..]);
         let mut storage = Vec::new();
         for (bounds, digit_counts) in self.first_spans.windows(2).zip(&mut self.digit_counts) {
@@ -51,29 +60,36 @@ impl Wavelet {
             (own_spans, spans) = spans.split_at_mut(bounds[1] - bounds[0]);
             storage.push(Mutex::new(Storage { lines: own_lines, spans: own_spans, digit_counts }));
         }
-        let nodes = &self.shape.nodes;
-        Insertion { nodes, storage, workers, cpu }.descend(nodes.len() - 1, batch, scratch);
+        let (insertion, root) =
+            (Insertion { nodes: &self.shape.nodes, storage, workers, cpu }, self.shape.nodes.len() - 1);
+        let (shares, ()) = workers.both(|| insertion.insert(root, &batch, &mut scratch), || meanwhile(batch.slots));
+        insertion.descend(root, shares, scratch, batch);
     }
 }
 
 impl Insertion<'_> {
-    fn descend<P: Position>(&self, index: usize, mut batch: Batch<P>, mut sorted: Batch<P>) {
-        let node = &self.nodes[index];
-        let mut storage = self.storage[index].lock().expect("each node is visited once");
-        let storage = &mut *storage;
-        let shares = self.cpu.run(
+    fn insert<P: Position>(&self, node: usize, batch: &Batch<P>, sorted: &mut Batch<P>) -> [usize; ARITY] {
+        let storage = &mut *self.storage[node].lock().expect("each node is visited once");
+        self.cpu.run(
             #[inline(always)]
-            |cpu| storage.insert(node, &batch, &mut sorted, cpu),
-        );
+            |cpu| storage.insert(&self.nodes[node], batch, sorted, cpu),
+        )
+    }
+
+    /// Hands the children of `node` their shares of `sorted`.
+    fn descend<P: Position>(&self, node: usize, shares: [usize; ARITY], mut sorted: Batch<P>, mut scratch: Batch<P>) {
         let mut children = Vec::new();
-        for (child, share) in node.children.iter().zip(shares) {
-            let (theirs, scratch) = (sorted.take_front(share), batch.take_front(share));
+        for (child, share) in self.nodes[node].children.iter().zip(shares) {
+            let (batch, scratch) = (sorted.take_front(share), scratch.take_front(share));
             if let (Child::Node(child), 1..) = (child, share) {
-                children.push((*child, theirs, scratch));
+                children.push((*child, batch, scratch));
             }
         }
         if !children.is_empty() {
-            self.workers.for_each(children.into_iter(), |(child, batch, scratch)| self.descend(child, batch, scratch));
+            self.workers.for_each(children.into_iter(), |(child, batch, mut scratch)| {
+                let shares = self.insert(child, &batch, &mut scratch);
+                self.descend(child, shares, scratch, batch);
+            });
         }
     }
 }

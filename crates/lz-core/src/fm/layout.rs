@@ -37,9 +37,10 @@ impl Layout {
         let narrowest = (len >> 16 >> 16).checked_ilog2().map_or(0, |bits| bits + 1).max(DENSEST_SAMPLING);
         let sample_shift = (narrowest..narrowest + 2).find(|&shift| fits(shift)).unwrap_or(narrowest + 2);
 
-        // Two sort buffers, the slots, two lists of symbols, and two bytes each for marked symbols and libsais's buckets.
-        let bytes_per_64 = (2 * buffer_len(64) + 64) * size_of::<P>() + 64 * 6;
-        let affordable = (share + extra).saturating_sub(index_bytes(shape, len, sample_shift)) / bytes_per_64 * 64;
+        // Two sort buffers and the ranks; then two bytes each for BWT symbols, marked symbols and libsais's buckets, and
+        // one for the new samples.
+        let bytes_per_64 = (2 * buffer_len(64) + 64) * size_of::<P>() + 64 * 7;
+        let affordable = (share + extra).saturating_sub(index_bytes(shape, len, sample_shift)) / bytes_per_64 * 74;
         let block_len = (len / BLOCKS).min(affordable).clamp(SMALLEST_BLOCK, LARGEST_BLOCK).min(len);
         // An odd number of cache lines, so that the chains' outputs fall in different cache sets.
         let chain_len = (block_len.div_ceil(2 * threads * LANES * 16).max(64) | 1) * 16;

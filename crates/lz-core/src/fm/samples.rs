@@ -26,22 +26,22 @@ impl Samples {
         RankedBits::bytes_for(len) + (len >> shift) * size_of::<u32>()
     }
 
-    /// Inserts a row after `slots[i]` of the present ones. Those with `sampled[i] == 1` take the `new_quotients` in turn.
-    pub fn insert<P: Position>(&mut self, slots: &[P], sampled: &[u8], new_quotients: &[u32], cpu: Cpu) {
+    /// Inserts a row after `slots[i]` of the present ones; `sampled` says which of them are samples.
+    pub fn insert<P: Position>(&mut self, slots: &[P], sampled: &[NewSamples], cpu: Cpu) {
+        let masks: Vec<u64> = sampled.iter().flat_map(|piece| &piece.masks).copied().collect();
+        let mut waiting: usize = sampled.iter().map(|piece| piece.quotients.len()).sum();
+        let mut new_quotients = sampled.iter().flat_map(|piece| &piece.quotients).rev();
         cpu.run(
             #[inline(always)]
             |cpu| {
-                let quotients = &mut self.quotients[..];
-                let (mut waiting, mut unmoved) = (new_quotients.len(), self.marks.rank(self.rows));
-                for (flags, slots) in sampled.chunks(64).zip(slots.chunks(64)).rev() {
-                    // A mask of the sampled entries spares a hard branch on each.
-                    let mut mask = flags.iter().enumerate().fold(0, |mask, (bit, &flag)| mask | u64::from(flag) << bit);
+                let (quotients, mut unmoved) = (&mut self.quotients[..], self.marks.rank(self.rows));
+                for (&(mut mask), slots) in masks.iter().zip(slots.chunks(64)).rev() {
                     while let Some(bit) = mask.checked_ilog2() {
                         mask ^= 1 << bit;
                         let stays = self.marks.rank(slots[bit as usize].get());
                         quotients.copy_within(stays..unmoved, stays + waiting);
                         (unmoved, waiting) = (stays, waiting - 1);
-                        quotients[stays + waiting] = new_quotients[waiting];
+                        quotients[stays + waiting] = *new_quotients.next().expect("there is one for each set bit");
                     }
                 }
                 splice(
@@ -49,13 +49,52 @@ impl Samples {
                     self.rows,
                     slots,
                     #[inline(always)]
-                    |entry| sampled[entry].into(),
+                    |entry| (masks[entry / 64] >> (entry % 64) & 1) as usize,
                     cpu,
                 );
             },
         );
         self.rows += slots.len();
         self.marks.recount(self.rows, cpu);
+    }
+}
+
+/// The samples in a piece of a sorted block.
+#[derive(Default)]
+pub(super) struct NewSamples {
+    /// A bit for each entry.
+    masks: Vec<u64>,
+    quotients: Vec<u32>,
+}
+
+impl NewSamples {
+    /// The entries in every piece but the last: whole words of the masks.
+    pub const ENTRIES: usize = 1 << 14;
+
+    /// The samples among the positions `start + offsets[i]`.
+    pub fn among<P: Position>(start: usize, offsets: &[P], shift: u32, cpu: Cpu) -> Self {
+        let is_sampled = |offset: &P| (start + offset.get()) & ((1 << shift) - 1) == 0;
+        cpu.run(
+            #[inline(always)]
+            |_| {
+                let mut found = Self::default();
+                for offsets in offsets.chunks(64) {
+                    // Going through a mask spares a hard branch on each entry.
+                    let mut mask = 0;
+                    for (bit, offset) in offsets.iter().enumerate() {
+                        mask |= u64::from(is_sampled(offset)) << bit;
+                    }
+                    found.masks.push(mask);
+                    while mask != 0 {
+                        let position = start + offsets[mask.trailing_zeros() as usize].get();
+                        found.quotients.push((position >> shift) as u32);
+                        mask &= mask - 1;
+                    }
+                }
+                found.quotients.shrink_to_fit();
+                found
+            },
+        )
     }
 }
 
