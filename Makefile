@@ -1,0 +1,54 @@
+PREFIX ?= /usr/local
+# Where the benchmark's files are built. Keep it outside the repository.
+CORPUS ?= $(HOME)/.cache/lzc/corpus
+
+LZC := $(or $(CARGO_TARGET_DIR),target)/release/lzc
+SHARE := $(DESTDIR)$(PREFIX)/share
+MANUAL := $(SHARE)/man/man1/lzc.1
+BASH_COMPLETION := $(SHARE)/bash-completion/completions/lzc
+ZSH_COMPLETION := $(SHARE)/zsh/site-functions/_lzc
+FISH_COMPLETION := $(SHARE)/fish/vendor_completions.d/lzc.fish
+INSTALLED := $(DESTDIR)$(PREFIX)/bin/lzc $(MANUAL) $(BASH_COMPLETION) $(ZSH_COMPLETION) $(FISH_COMPLETION)
+
+.PHONY: build test test-large check fuzz bench bench-quick bench-build install uninstall clean
+
+build:
+	cargo build --release --locked
+
+# `sudo make install` has no cargo on its path, so a binary that `make` has built is taken as it is.
+$(LZC):
+	$(MAKE) build
+
+test:
+	cargo test --workspace
+
+# Inputs of up to 5 GiB and the known answers on the corpus. Needs 16 GB of memory.
+test-large:
+	python3 benches/corpus.py $(CORPUS)
+	LZC_CORPUS=$(CORPUS) cargo test --release --locked --test large -- --ignored --test-threads=1
+
+check:
+	.ci/run
+
+bench-build:
+	cargo build --release --locked --bin lzc --example kkp3
+
+bench: bench-build
+	python3 benches/run.py --corpus $(CORPUS)
+
+bench-quick: bench-build
+	python3 benches/run.py --corpus $(CORPUS) --quick
+
+install: $(if $(shell command -v cargo),build,$(LZC))
+	mkdir -p $(dir $(INSTALLED))
+	install -m 755 $(LZC) $(DESTDIR)$(PREFIX)/bin/lzc
+	$(LZC) man > $(MANUAL)
+	$(LZC) completions bash > $(BASH_COMPLETION)
+	$(LZC) completions zsh > $(ZSH_COMPLETION)
+	$(LZC) completions fish > $(FISH_COMPLETION)
+
+uninstall:
+	rm -f $(INSTALLED)
+
+clean:
+	cargo clean
