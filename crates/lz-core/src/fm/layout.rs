@@ -39,8 +39,9 @@ impl Layout {
 
         // Two sort buffers and the ranks; then two bytes each for BWT symbols, marked symbols and libsais's buckets, and
         // one for the new samples.
-        let bytes_per_64 = (2 * buffer_len(64) + 64) * size_of::<P>() + 64 * 7;
-        let affordable = (share + extra).saturating_sub(index_bytes(shape, len, sample_shift)) / bytes_per_64 * 74;
+        const UNIT: usize = 1024;
+        let unit_bytes = (2 * buffer_len(UNIT) + UNIT) * size_of::<P>() + 7 * UNIT;
+        let affordable = (share + extra).saturating_sub(index_bytes(shape, len, sample_shift)) / unit_bytes * UNIT;
         let block_len = (len / BLOCKS).min(affordable).clamp(SMALLEST_BLOCK, LARGEST_BLOCK).min(len);
         // An odd number of cache lines, so that the chains' outputs fall in different cache sets.
         let chain_len = (block_len.div_ceil(2 * threads * LANES * 16).max(64) | 1) * 16;
