@@ -31,7 +31,7 @@ impl Packed {
     }
 }
 
-/// Takes the phrases of a stretch of the window in order, on any thread. It holds about 3 MiB beside the finished
+/// Takes the phrases of a stretch of the window in order, on any thread. It holds up to 7 MiB beside the finished
 /// blocks, which pile up until they are taken.
 #[derive(Debug)]
 pub(crate) struct Packer<'a> {

@@ -4,6 +4,7 @@ mod exact;
 mod fast;
 mod options;
 mod plan;
+mod thrift;
 
 pub use options::{DEFAULT_MEMORY, MIN_MEMORY, Options, OptionsError};
 pub use plan::Plan;

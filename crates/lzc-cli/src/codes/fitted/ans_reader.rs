@@ -13,8 +13,8 @@ const ENTRIES: usize = MAX_TABLES << MAX_LOG;
 pub(crate) struct AnsReader {
     /// For each table and state, from the lowest byte: the width to read, the symbol, and the base of the next state.
     entries: Box<[u32; ENTRIES]>,
-    /// For each context, the table of each group.
-    choices: Vec<u8>,
+    /// For each group and context, the first entry of its table.
+    choices: Vec<[u16; CONTEXTS]>,
 }
 
 impl Default for AnsReader {
@@ -45,16 +45,19 @@ impl AnsReader {
         }
         reader.skip(padding + 1);
         let mut lanes = Lanes { states: [(); STATES].map(|()| reader.take(log) as usize), reader: *reader };
-        for (group, symbols) in symbols.chunks_mut(GROUP).enumerate() {
-            let table_of = |context: usize| usize::from(self.choices[context * groups + group]) << log;
-            if let Some(contexts) = contexts {
-                let tables: [usize; CONTEXTS] = std::array::from_fn(table_of);
-                let contexts = &contexts[group * GROUP..][..symbols.len()];
-                lanes.decode(&self.entries, symbols, |index| tables[usize::from(contexts[index]) % CONTEXTS]);
-            } else {
-                let table = table_of(0);
-                lanes.decode(&self.entries, symbols, |_| table);
+        let (whole, rest) = symbols.as_chunks_mut::<GROUP>();
+        let (entries, last) = (&*self.entries, &self.choices[groups - 1]);
+        if let Some(contexts) = contexts {
+            let (contexts, last_contexts) = contexts.as_chunks::<GROUP>();
+            for ((symbols, contexts), tables) in whole.iter_mut().zip(contexts).zip(&self.choices) {
+                lanes.decode(entries, symbols, |index| tables[usize::from(contexts[index]) % CONTEXTS].into());
             }
+            lanes.decode(entries, rest, |index| last[usize::from(last_contexts[index]) % CONTEXTS].into());
+        } else {
+            for (symbols, tables) in whole.iter_mut().zip(&self.choices) {
+                lanes.decode(entries, symbols, |_| tables[0].into());
+            }
+            lanes.decode(entries, rest, |_| last[0].into());
         }
         *reader = lanes.reader;
         Ok(())
@@ -84,16 +87,17 @@ impl AnsReader {
             }
         }
         self.choices.clear();
-        while self.choices.len() < contexts * groups {
-            let left = contexts * groups - self.choices.len();
-            let (table, repeats) = match tables {
-                1 => (0, left),
-                _ => (
-                    Damage::at_most("choice of table", reader.take((tables - 1).ilog2() + 1), tables - 1)?,
-                    Damage::at_most("number of groups", Elias::Gamma.read(reader)?, left)?,
-                ),
-            };
-            self.choices.resize(self.choices.len() + repeats, table as u8);
+        self.choices.resize(groups, [0; CONTEXTS]);
+        let (mut chosen, all) = (0, contexts * groups);
+        while tables > 1 && chosen < all {
+            let table = Damage::at_most("choice of table", reader.take((tables - 1).ilog2() + 1), tables - 1)?;
+            let end = chosen + Damage::at_most("number of groups", Elias::Gamma.read(reader)?, all - chosen)?;
+            while chosen < end {
+                let (context, group) = (chosen / groups, chosen % groups);
+                let same = &mut self.choices[group..groups.min(group + end - chosen)];
+                same.iter_mut().for_each(|tables| tables[context] = (table << log) as u16);
+                chosen += same.len();
+            }
         }
         Ok(log)
     }
@@ -109,17 +113,17 @@ impl Lanes<'_> {
     /// Decodes one group. `table_of` gives the first entry of the table for a symbol's index in the group.
     #[inline(always)]
     fn decode(&mut self, entries: &[u32; ENTRIES], symbols: &mut [u8], table_of: impl Fn(usize) -> usize) {
-        let (rounds, rest) = symbols.as_chunks_mut::<STATES>();
-        let done = rounds.len() * STATES;
-        for (index, round) in rounds.iter_mut().enumerate() {
-            self.round(entries, round, |lane| table_of(index * STATES + lane));
+        let (turns, rest) = symbols.as_chunks_mut::<STATES>();
+        let done = turns.len() * STATES;
+        for (index, turn) in turns.iter_mut().enumerate() {
+            self.turn(entries, turn, |lane| table_of(index * STATES + lane));
         }
-        self.round(entries, rest, |lane| table_of(done + lane));
+        self.turn(entries, rest, |lane| table_of(done + lane));
     }
 
     /// Decodes up to one symbol a lane, all from one word.
     #[inline(always)]
-    fn round(&mut self, entries: &[u32; ENTRIES], symbols: &mut [u8], table_of: impl Fn(usize) -> usize) {
+    fn turn(&mut self, entries: &[u32; ENTRIES], symbols: &mut [u8], table_of: impl Fn(usize) -> usize) {
         let (mut word, mut used) = (self.reader.peek(), 0u32);
         for lane in 0..STATES {
             let Some(symbol) = symbols.get_mut(lane) else { break };

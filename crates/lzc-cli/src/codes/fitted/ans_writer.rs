@@ -2,12 +2,9 @@
 
 use super::cluster::Clusters;
 use super::table::{MAX_LOG, MIN_LOG, Roots, spread};
-use super::{CONTEXTS, GROUP, STATES};
+use super::{GROUP, STATES};
 use crate::codes::bits::{BitWriter, low_mask};
 use crate::codes::elias::Elias;
-
-/// Larger tables would code a little tighter, but the decoder builds them anew for each block.
-const USUAL_LOG: u32 = 10;
 
 /// How a symbol moves the state.
 #[derive(Clone, Copy, Debug, Default)]
@@ -38,27 +35,31 @@ impl AnsWriter {
             return;
         }
         self.clusters.fit(symbols, contexts, rounds);
-        let log = self.write_tables(writer, symbols.len());
+        // The largest tables code a little tighter, but the decoder builds them anew for each block.
+        let log = self.write_tables(writer, symbols.len(), if rounds > 4 { MAX_LOG } else { MAX_LOG - 1 });
         let room = symbols.len() * log as usize / 8 + 32;
         self.backwards.resize(self.backwards.len().max(room), 0);
         let mut bits = Backwards { start: room, bytes: &mut self.backwards[..room], pending: 0, pending_bits: 0 };
-        let (mut states, groups) = ([1 << log; STATES], symbols.len().div_ceil(GROUP));
-        for (group, symbols) in symbols.chunks(GROUP).enumerate().rev() {
-            let tables: [usize; CONTEXTS] = std::array::from_fn(|context| {
-                self.clusters.choices.get(context * groups + group).map_or(0, |&table| 256 * usize::from(table))
-            });
-            let contexts = &contexts.map_or(&[0; GROUP][..], |all| &all[group * GROUP..])[..symbols.len()];
-            for (symbols, contexts) in symbols.chunks(STATES).zip(contexts.chunks(STATES)).rev() {
-                for lane in (0..STATES).rev() {
-                    let (Some(&symbol), Some(&context)) = (symbols.get(lane), contexts.get(lane)) else { continue };
-                    let step = self.steps[tables[usize::from(context) % CONTEXTS] + usize::from(symbol)];
-                    let width = u32::wrapping_add(states[lane], step.width_bias) >> 16;
-                    bits.prepend(u64::from(states[lane]) & low_mask(width), width);
-                    states[lane] =
-                        self.next_states[(states[lane] >> width).wrapping_add(step.list_bias) as usize].into();
-                }
-                bits.flush();
+        let (mut states, groups) = ([1u32 << log; STATES], symbols.len().div_ceil(GROUP));
+        let (choices, steps, next_states) = (&self.clusters.choices[..], &self.steps[..], &self.next_states[..]);
+        let mut encode = |bits: &mut Backwards, index: usize, lane: usize| {
+            let context = contexts.map_or(0, |contexts| usize::from(contexts[index]));
+            let step =
+                steps[256 * usize::from(choices[context * groups + index / GROUP]) + usize::from(symbols[index])];
+            let (state, width) = (states[lane], states[lane].wrapping_add(step.width_bias) >> 16);
+            bits.prepend(u64::from(state) & low_mask(width), width);
+            states[lane] = next_states[(state >> width).wrapping_add(step.list_bias) as usize].into();
+        };
+        let turns = symbols.len() / STATES;
+        for lane in (0..symbols.len() % STATES).rev() {
+            encode(&mut bits, turns * STATES + lane, lane);
+        }
+        bits.flush();
+        for turn in (0..turns).rev() {
+            for lane in (0..STATES).rev() {
+                encode(&mut bits, turn * STATES + lane, lane);
             }
+            bits.flush();
         }
         for state in states.into_iter().rev() {
             bits.prepend(u64::from(state) & low_mask(log), log);
@@ -67,11 +68,11 @@ impl AnsWriter {
     }
 
     /// Describes the tables and who uses which, builds them, and returns the logarithm of their size.
-    fn write_tables(&mut self, writer: &mut BitWriter, len: usize) -> u32 {
+    fn write_tables(&mut self, writer: &mut BitWriter, len: usize, max_log: u32) -> u32 {
         let histograms = &self.clusters.histograms;
         let last = histograms.iter().filter_map(|counts| counts.iter().rposition(|&count| count > 0)).max();
         let symbols = last.map_or(1, |last| last + 1);
-        let log = ((len / histograms.len()).max(symbols).ilog2() + 1).clamp(MIN_LOG, USUAL_LOG);
+        let log = ((len / histograms.len()).max(symbols).ilog2() + 1).clamp(MIN_LOG, max_log);
         writer.put(histograms.len() as u64 - 1, 4);
         writer.put((log - MIN_LOG).into(), 3);
         writer.put(symbols as u64 - 1, 8);

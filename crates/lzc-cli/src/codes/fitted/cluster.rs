@@ -5,10 +5,8 @@
 
 use super::{BIT, CONTEXTS, GROUP, Histogram, MAX_TABLES, log2, total_price};
 
-/// How many groups make a stretch.
-const STRETCH_GROUPS: usize = 2;
 /// Roughly what a change of table costs.
-const CHANGE_PRICE: u32 = 14 * BIT;
+const CHANGE_PRICE: u32 = 11 * BIT;
 /// Roughly what a table's description costs for each symbol in use.
 const SYMBOL_PRICE: u64 = 4 * BIT as u64;
 /// The rest of a table's description, and something for the decoder's time in building it.
@@ -43,7 +41,13 @@ struct Cell {
 impl Clusters {
     #[inline(always)]
     pub fn fit(&mut self, symbols: &[u8], contexts: Option<&[u8]>, rounds: usize) {
-        let stretch = GROUP * if rounds == 0 { 32 * STRETCH_GROUPS } else { STRETCH_GROUPS };
+        // Shorter stretches follow the data more closely, and make each round slower.
+        let stretch = match rounds {
+            0 => 512 * GROUP,
+            1..=2 => 8 * GROUP,
+            3..=4 => 2 * GROUP,
+            _ => GROUP,
+        };
         self.count(symbols, contexts, stretch);
         self.seed(symbols.len(), if rounds == 0 { CONTEXTS } else { MAX_TABLES });
         self.refit();
@@ -138,7 +142,8 @@ impl Clusters {
             }
         }
         let mut totals = [0; MAX_TABLES];
-        for cell in &mut self.cells {
+        let mut table = 0;
+        for cell in self.cells.iter_mut().filter(|cell| cell.start < cell.end) {
             for &(symbol, count) in &self.counts[cell.start as usize..cell.end as usize] {
                 for (total, price) in totals.iter_mut().zip(prices[usize::from(symbol)]) {
                     *total += u32::from(count) * u32::from(price);
@@ -152,8 +157,8 @@ impl Clusters {
                 *total = (*total - least).min(CHANGE_PRICE);
             }
             (cell.table, cell.changes) = (cheapest.trailing_zeros() as u8, changes as u16);
+            table = cell.table;
         }
-        let mut table = self.cells[self.cells.len() - 1].table;
         for cell in self.cells.iter_mut().rev() {
             if cell.changes >> table & 1 == 1 {
                 table = cell.table;

@@ -24,6 +24,6 @@ const MAX_TABLES: usize = 16;
 /// The number of contexts.
 const CONTEXTS: usize = 8;
 /// How many symbols in a row share one choice of tables.
-const GROUP: usize = 128;
+const GROUP: usize = 16;
 /// How many ANS states take turns, so that their table look-ups overlap.
 const STATES: usize = 4;

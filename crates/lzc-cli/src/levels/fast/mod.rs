@@ -27,7 +27,7 @@ const UNITS_PER_THREAD: usize = 4;
 /// The code and stacks of the process, and the repeats of one batch.
 const OWN_MEMORY: u64 = 10 << 20;
 /// A packer's buffers.
-const PACKER_MEMORY: u64 = 5 << 20;
+const PACKER_MEMORY: u64 = 7 << 20;
 
 /// What sets the levels apart, beside the constants of [`parser::parse`].
 #[derive(Clone, Copy, Debug)]
