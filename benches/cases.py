@@ -13,6 +13,13 @@ class Parser:
     def name(self) -> str:
         return self.command
 
+    @property
+    def bytes_per_byte(self) -> int:
+        """About how much memory it takes."""
+        if self == KKP3:
+            return 13
+        return 9 if "suffix-array" in self.command else 4
+
 
 @dataclass(frozen=True)
 class Codec:

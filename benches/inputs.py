@@ -1,6 +1,6 @@
 """The corpus, and the inputs that are made from it or from a rule.
 
-Everything is made a piece at a time: the peak that the kernel reports for a child is never less than this process's.
+Everything is made a piece at a time, so that the driver stays small.
 """
 
 import itertools

@@ -17,13 +17,13 @@ QUICK_SECONDS = 1.5
 """A run that is quicker than this is the best of three."""
 INSTANT_SECONDS, INSTANT_RUNS = 0.01, 200
 """A run that is mostly start-up is the best of many."""
-SMALL_INPUT = 10_000
 
 
 class Runner:
     def __init__(self, build: Path, scratch: Path) -> None:
         self.built = {"lzc": build / "lzc", "kkp3": build / "examples" / "kkp3"}
         self.scratch = scratch
+        self.has_gnu_time = "GNU" in self.version("time")
 
     def find(self, program: str) -> str | None:
         return shutil.which(self.built.get(program, program))
@@ -36,6 +36,7 @@ class Runner:
         return self.parser(case, path) if isinstance(case, Parser) else self.codec(case, path)
 
     def parser(self, case: Parser, path: Path) -> Result:
+        warm_up(case.bytes_per_byte * path.stat().st_size)
         seconds, peak, output = self.best(self.words(case.command, path), keep=True)
         report = json.loads(output.read_text())
         return Result(
@@ -68,27 +69,39 @@ class Runner:
         )
         if case.command.startswith("lzc"):
             result.window = json.loads(subprocess.check_output(self.words("lzc list --json", archive)))["window"]
-        if result.size < SMALL_INPUT:
-            result.peak, result.decode_peak = self.small_peak(compress), self.small_peak(decompress)
         return result
 
     def best(self, words: list[str], keep: bool) -> tuple[float, int, Path]:
-        """The least time, the greatest peak, and the output of the quickest run."""
+        """The least time, the peak, and if `keep` the output of the quickest run."""
         output, kept = self.scratch / "output" if keep else Path(os.devnull), self.scratch / "kept"
         best, peak, runs = float("inf"), 0, 0
         while runs < (INSTANT_RUNS if best < INSTANT_SECONDS else 3 if best < QUICK_SECONDS else 1):
-            seconds, run_peak = run_once(words, output)
+            if runs == 0:
+                seconds, peak = self.run_for_peak(words, output)
+            else:
+                seconds, _ = run_once(words, output)
             if keep and seconds < best:
-                output.replace(kept)
-            best, peak, runs = min(best, seconds), max(peak, run_peak), runs + 1
+                # Renaming over a file would make the file system write it out during the next run.
+                kept.unlink(missing_ok=True)
+                output.rename(kept)
+            elif keep:
+                output.unlink()
+            best, runs = min(best, seconds), runs + 1
         return best, peak, kept
 
-    def small_peak(self, words: list[str]) -> int | None:
-        """A peak below this process's own size shows only in the child of a smaller parent, such as GNU time."""
-        if self.find("time") is None:
-            return None
-        run = subprocess.run(self.words("time -f %M") + words, capture_output=True, check=True)
-        return int(run.stderr.split()[-1]) * 1024
+    def run_for_peak(self, words: list[str], output: Path) -> tuple[float, int]:
+        """A child's peak is never reported below its parent's size, so the parent is GNU time if there is one."""
+        if not self.has_gnu_time:
+            return run_once(words, output)
+        report = self.scratch / "peak"
+        seconds, _ = run_once(self.words("time -f %M -o", report) + words, output)
+        return seconds, int(report.read_text()) * 1024
+
+    def version(self, program: str) -> str:
+        if self.find(program) is None:
+            return ""
+        said = subprocess.run(self.words(f"{program} -V"), capture_output=True, text=True)
+        return said.stdout + said.stderr
 
     def machine(self) -> dict[str, str]:
         """The hardware, and the version of each program."""
@@ -100,10 +113,9 @@ class Runner:
             "system": f"{platform.system()} {platform.machine()}",
         }
         for program in dict.fromkeys(["lzc", "rustc", *(peer.command.split()[0] for peer in PEERS)]):
-            facts[program] = "not installed"
-            if self.find(program):
-                said = subprocess.run(self.words(f"{program} -V"), capture_output=True, text=True)
-                facts[program] = first_match(r"(\d+\.[\d.]+)", said.stdout + said.stderr)
+            facts[program] = first_match(r"(\d+\.[\d.]+)", self.version(program)) or "not installed"
+        if not self.has_gnu_time:
+            facts["GNU time"] = "not installed, so no peak shows as less than the driver's own 25 MiB or so"
         return facts
 
 
@@ -117,6 +129,23 @@ def run_once(words: list[str], output: Path) -> tuple[float, int]:
     if status != 0:
         raise subprocess.CalledProcessError(os.waitstatus_to_exitcode(status), words)
     return seconds, usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+
+
+def warm_up(size: int) -> None:
+    """Has a child use and free this much memory.
+
+    A virtual machine may get idle memory back from its host only when it is touched, at a cost of seconds a gigabyte.
+    That would fall on whichever parser needs most, and so flatter the smaller ones.
+    """
+    touch = f"""
+import mmap
+pages = mmap.mmap(-1, {size} + 1, flags=mmap.MAP_PRIVATE)
+if hasattr(mmap, "MADV_HUGEPAGE"):
+    pages.madvise(mmap.MADV_HUGEPAGE)
+pages[::4096] = bytes({size} // 4096 + 1)
+"""
+    if size > 1 << 26:
+        subprocess.run([sys.executable, "-c", touch], check=True)
 
 
 def physical_memory() -> int:

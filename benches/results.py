@@ -14,7 +14,7 @@ class Result:
 
     size: int
     seconds: float
-    peak: int | None
+    peak: int
     # Parsers
     phrases: int | None = None
     rightmost_distances: int | None = None

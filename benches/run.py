@@ -36,7 +36,6 @@ from results import Results
 ROOT = Path(__file__).resolve().parent.parent
 CACHE = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "lzc"
 QUICK_SLICE = 3 * MB
-KKP3_BYTES_PER_BYTE = 13
 
 Job = tuple[Input, Case]
 
@@ -104,7 +103,7 @@ def measure_all(jobs: list[Job], runner: Runner, store: Store, results: Results)
         print(
             f"[{number}/{len(jobs)}, {time.monotonic() - start:.0f} s] {given.name}: {case.name}: ", end="", flush=True
         )
-        if (given.limit or 0) * KKP3_BYTES_PER_BYTE > physical_memory():
+        if (given.limit or 0) * KKP3.bytes_per_byte > physical_memory():
             print("left out: too large for this machine")
             continue
         try:

@@ -12,6 +12,7 @@ use libsais::SuffixArrayConstruction;
 use lz_core::internal::{Pages, common_prefix, prefetch};
 
 const NONE: i32 = -1;
+const PAGE: usize = 4096;
 const PREFETCH_DISTANCE: usize = 32;
 
 fn main() -> Result<(), Box<dyn Error>> {
@@ -22,15 +23,20 @@ fn main() -> Result<(), Box<dyn Error>> {
     file.read_exact(&mut text)?;
     let read = Instant::now();
 
+    // Touched now, while the memory that the driver has warmed up is still at hand.
+    let mut neighbours = Pages::<[i32; 2]>::zeroed(len)?;
+    neighbours.iter_mut().step_by(PAGE / size_of::<[i32; 2]>()).for_each(|pair| *pair = [NONE; 2]);
+    let allocated = Instant::now();
+
     let mut suffixes = Pages::<i32>::zeroed(len)?;
     SuffixArrayConstruction::for_text(&text[..]).in_borrowed_buffer(&mut suffixes[..]).single_threaded().run()?;
     let sorted = Instant::now();
 
-    let mut neighbours = Pages::zeroed(len)?;
     find_earlier_neighbours(&mut suffixes, &mut neighbours);
     let (phrases, source_sum) = count_phrases(&text, &neighbours);
 
-    let [reading, indexing, parsing] = [read - start, sorted - read, sorted.elapsed()].map(|time| time.as_secs_f64());
+    let [reading, indexing, parsing] =
+        [read - start, sorted - allocated, allocated - read + sorted.elapsed()].map(|time| time.as_secs_f64());
     let phases = serde_json::json!({ "reading": reading, "indexing": indexing, "parsing": parsing });
     println!("{}", serde_json::json!({ "phrases": phrases, "source_sum": source_sum, "phase_seconds": phases }));
     Ok(())
