@@ -32,7 +32,8 @@ pub struct Decoding {
 impl Decoding {
     pub fn new(settings: &Settings) -> Self {
         let threads = settings.options.threads;
-        let limit = limits::tightest([settings.memory, limits::of_process(threads)]);
+        // The decoder's own threads are few and small. Counting one keeps this limit no lower than any compression's.
+        let limit = limits::tightest([settings.memory, limits::of_process(1)]);
         Self { options: DecodeOptions { threads, memory: limit.map(|limit| limit.bytes) }, limit }
     }
 

@@ -2,9 +2,9 @@
 
 use std::fmt;
 use std::fs;
-use std::num::NonZero;
 use std::path::Path;
 
+use lz_core::internal::Workers;
 use rustix::process::{Resource, getrlimit};
 
 use super::process;
@@ -55,8 +55,7 @@ fn address_space(threads: usize) -> Option<Limit> {
     let limit = |resource, set_by| getrlimit(resource).current.map(|bytes| Limit { bytes, set_by });
     let limit = tightest([limit(Resource::As, "`ulimit -v`"), limit(Resource::Data, "`ulimit -d`")])?;
     process::share_one_heap();
-    let workers = NonZero::new(threads).or_else(|| std::thread::available_parallelism().ok()).map_or(1, NonZero::get);
-    let stacks = (workers.min(MOST_WORKERS) + OTHER_THREADS) as u64 * PER_THREAD;
+    let stacks = (Workers::wanted(threads).min(MOST_WORKERS) + OTHER_THREADS) as u64 * PER_THREAD;
     let bytes = limit.bytes.saturating_sub(process::mapped().unwrap_or(USUAL_PROGRAM) + stacks);
     Some(Limit { bytes, ..limit })
 }
