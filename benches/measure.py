@@ -51,8 +51,8 @@ class Runner:
         )
 
     def codec(self, case: Codec, path: Path) -> Result:
-        compress = self.words(case.command, path)
-        seconds, peak, archive = self.best(compress, keep=True)
+        warm_up(min(10 * path.stat().st_size, 2 << 30))
+        seconds, peak, archive = self.best(self.words(case.command, path), keep=True)
         decompress = self.words(case.decompress, archive)
         with subprocess.Popen(decompress, stdout=subprocess.PIPE) as decoder:
             subprocess.run(["cmp", "-", path], stdin=decoder.stdout, check=True)
@@ -135,7 +135,7 @@ def warm_up(size: int) -> None:
     """Has a child use and free this much memory.
 
     A virtual machine may get idle memory back from its host only when it is touched, at a cost of seconds a gigabyte.
-    That would fall on whichever parser needs most, and so flatter the smaller ones.
+    That would fall on whichever program needs most, and so flatter the smaller ones.
     """
     touch = f"""
 import mmap
