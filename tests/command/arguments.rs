@@ -1,0 +1,132 @@
+//! The command line, gzip's form, and the tools that call it.
+
+use crate::support::{Expect, Sandbox, texts};
+
+#[test]
+fn tar_creates_and_extracts() {
+    for program in ["lzc", "'lzc -9'", "'lzc -1 -T1 --memory 64M'"] {
+        let sandbox = Sandbox::with_sample();
+        sandbox
+            .run(&format!("mkdir d out && cp a d/ && tar -I {program} -cf d.tar.lzc d && lzc -t d.tar.lzc"))
+            .silent();
+        sandbox.run(&format!("tar -I {program} -xf d.tar.lzc -C out")).silent();
+        assert_eq!(sandbox.read("out/d/a"), texts::sample());
+    }
+}
+
+#[test]
+fn find_and_xargs_go_both_ways() {
+    let sandbox = Sandbox::new();
+    let names = ["-n", "new\nline", "test", "two words"];
+    names.iter().for_each(|name| sandbox.write(name, name));
+    sandbox.run("find . -type f ! -name '*.lzc' ! -name '.lzc-*' -print0 | xargs -0 lzc --rm").silent();
+    assert_eq!(sandbox.names(), names.map(|name| format!("{name}.lzc")));
+    sandbox.run("find . -name '*.lzc' -print0 | xargs -0 -n1 -P4 lzc -d --rm").silent();
+    assert_eq!(sandbox.names(), names);
+    names.iter().for_each(|name| assert_eq!(sandbox.read(name), name.as_bytes()));
+}
+
+#[test]
+fn every_spelling_gives_the_same_result() {
+    let sandbox = Sandbox::with_archive();
+    let groups: [&[&str]; 7] = [
+        &["-c a", "compress -c a", "-c compress a", "a --stdout", "--to-stdout -nkq a", "-o - a", "- < a", "-6cc a"],
+        &["-1 -c a", "--fast -c a", "-9 -1 -c a", "-1 -9 -1 -c a", "--best compress -1c a", "--rightmost -1c a"],
+        &["-9 -c a", "--best --no-name --silent --keep --force -c a", "-1 -T 1 compress -c a -9"],
+        &["-7 -c a", "--rightmost -c a", "-9 --rightmost -c a", "--rightmost-method split -c a"],
+        &["-c --code delta a", "--code gamma -c --code=delta a", "--code gamma compress --code delta -c a"],
+        &["-dc z.lzc", "decompress < z.lzc", "--uncompress -c z.lzc", "-9d --engine compact --code gamma < z.lzc"],
+        &["-l z.lzc", "list z.lzc", "--list --decompress z.lzc", "-S -x list z.lzc"],
+    ];
+    for group in groups {
+        let outputs: Vec<_> = group.iter().map(|words| sandbox.run(&format!("lzc {words}")).bytes()).collect();
+        for (words, output) in group.iter().zip(&outputs) {
+            assert!(*output == outputs[0], "lzc {words}");
+        }
+    }
+    for (words, plan) in [("", "level 6"), ("-9 -1", "level 1"), ("--best", "level 9"), ("--code delta", "delta code")]
+    {
+        sandbox.run(&format!("lzc -vc {words} a")).warns(plan);
+    }
+}
+
+#[test]
+fn a_file_may_be_named_like_a_subcommand() {
+    let sandbox = Sandbox::with_sample();
+    sandbox.run("cp a stats && mkdir test").silent();
+    for words in ["./stats", "-- stats", "compress stats", "a stats"] {
+        sandbox.run(&format!("lzc {words} && lzc -dc stats.lzc | cmp - a && rm stats.lzc")).silent();
+    }
+    sandbox.run("lzc -c stats").fails("write ./stats");
+    sandbox.run("lzc -r test").fails("write ./test");
+    sandbox.run("lzc -q test a.lzc && mv a.lzc list && lzc -dc list | cmp - a").silent();
+    assert_eq!(sandbox.run("lzc stats --json < a").json()[0]["bytes"], 20_000);
+}
+
+#[test]
+fn usage_errors_exit_with_1_and_do_nothing() {
+    let sandbox = Sandbox::with_sample();
+    let cases = [
+        ("--nonsense a", "--nonsense"),
+        ("-0 a", "-0"),
+        ("-T many a", "many"),
+        ("--engine steam a", "backward-search"),
+        ("--memory 1Q a", "600M"),
+        ("-c -o b a", "cannot be used with"),
+        ("-o b a a", "-o takes one input"),
+        ("compress -d a", "do not go with"),
+        ("--json a", "--json does not go with"),
+        ("test -o b a", "--output does not go with"),
+        ("stats -9 a", "always exact"),
+        ("parse a a", "one input"),
+        ("bench", "needs a FILE"),
+        ("-S x/y a", "slash"),
+        ("completions", "SHELL"),
+    ];
+    for (words, message) in cases {
+        sandbox.run(&format!("lzc {words}")).stdout("").fails(message);
+    }
+    assert_eq!(sandbox.names(), ["a"]);
+}
+
+#[test]
+fn help_completions_and_the_man_page_cover_the_interface() {
+    let sandbox = Sandbox::new();
+    let verbs = ["compress", "decompress", "test", "list", "stats", "parse", "bench"];
+    for verb in verbs {
+        assert!(sandbox.run(&format!("lzc {verb} --help")).text().contains(&format!("Examples:\n  lzc {verb}")));
+    }
+    for words in ["--help", "man", "completions bash", "completions zsh", "completions fish"] {
+        let text = sandbox.run(&format!("lzc {words}")).text().replace('\\', "");
+        for word in verbs.iter().chain(&["rightmost-method", "memory", "suffix", "best"]) {
+            assert!(text.contains(word), "{word} is not in lzc {words}");
+        }
+    }
+    assert_eq!(sandbox.run("lzc -V").text(), format!("lzc {}\n", env!("CARGO_PKG_VERSION")));
+    sandbox.run("lzc completions bash | bash -n").silent();
+}
+
+#[test]
+fn verbose_shows_the_plan_and_the_last_of_quiet_and_verbose_wins() {
+    let sandbox = Sandbox::with_archive();
+    let said = sandbox.run("lzc -qv a").warns("suffix-array");
+    assert!(said.contains("window") && said.contains("20,000 -> "), "{said}");
+    sandbox.run("lzc -tv z.lzc").warns("z.lzc: OK, 20,000 bytes");
+    sandbox.run("lzc -vq -f a").silent();
+}
+
+#[test]
+fn bench_reports_the_sizes_that_compress_gives() {
+    let sandbox = Sandbox::with_sample();
+    let rows = sandbox.run("lzc bench --json a").json();
+    assert_eq!(rows.len(), 9);
+    for (row, level) in rows.iter().zip(1..) {
+        assert_eq!((&row["level"], &row["bytes"]), (&level.into(), &20_000.into()));
+        assert_eq!(row["compressed"], sandbox.run(&format!("lzc -c{level} a")).bytes().len());
+        assert!(row["compress_mb_per_s"].as_f64() > Some(0.0) && row["decompress_mb_per_s"].as_f64() > Some(0.0));
+    }
+    let table = sandbox.run("cat a | lzc bench -1 -9 -").text();
+    let first_words: Vec<_> = table.lines().map(|line| line.split_whitespace().next().unwrap()).collect();
+    assert_eq!(first_words, ["standard", "level", "-1", "-9"]);
+    assert_eq!(sandbox.names(), ["a"]);
+}

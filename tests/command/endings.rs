@@ -1,0 +1,104 @@
+//! Signals, and streams that close or fill up.
+
+use std::os::unix::process::ExitStatusExt;
+use std::process::Stdio;
+
+use crate::support::{Expect, Sandbox, finish, texts, unix};
+
+const WRITERS: [&str; 10] =
+    ["-c a", "-dc z.lzc", "-dcf a", "-l z.lzc", "stats a", "parse a", "bench -1 a", "man", "completions zsh", "--help"];
+
+/// A pipe that nobody reads.
+fn closed_pipe() -> Stdio {
+    let (reader, mut writer) = std::io::pipe().unwrap();
+    drop(reader);
+    // A child that another test has just forked holds the reading end for a moment.
+    while std::io::Write::write(&mut writer, b" ").is_ok() {
+        std::thread::yield_now();
+    }
+    writer.into()
+}
+
+#[test]
+fn a_closed_pipe_ends_every_subcommand_silently() {
+    let sandbox = Sandbox::with_archive();
+    for words in WRITERS {
+        let output = sandbox.lzc().args(words.split(' ')).stdout(closed_pipe()).output().unwrap();
+        assert_eq!((output.status.signal(), &output.stderr[..]), (Some(libc::SIGPIPE), &b""[..]), "{words}");
+    }
+    let status = sandbox.lzc().args(["-v", "a"]).stderr(closed_pipe()).status().unwrap();
+    assert_eq!(status.signal(), Some(libc::SIGPIPE));
+    assert_eq!(sandbox.names(), ["a", "z.lzc"]);
+}
+
+#[test]
+fn a_full_or_closed_standard_stream_is_an_error() {
+    let sandbox = Sandbox::with_archive();
+    for words in WRITERS {
+        sandbox.run(&format!("lzc {words} > /dev/full")).fails("cannot write standard output: No space left");
+        sandbox.run(&format!("lzc {words} >&-")).fails("cannot write standard output: it is closed");
+    }
+    assert_eq!(sandbox.run("lzc -c a a a > /dev/full").fails("No space left").lines().count(), 1);
+    sandbox.run("lzc -o out <&-").fails("standard input: it is closed");
+    assert_eq!(sandbox.names(), ["a", "z.lzc"]);
+}
+
+#[test]
+fn a_full_or_closed_standard_error_changes_nothing() {
+    let sandbox = Sandbox::with_archive();
+    for redirection in ["2> /dev/full", "2>&-", "<&- >&- 2>&-"] {
+        sandbox.run(&format!("lzc -fv --progress a {redirection} && cmp a.lzc z.lzc")).silent();
+        sandbox.run(&format!("lzc missing {redirection}")).code(1);
+        sandbox.run(&format!("lzc --nonsense {redirection}")).code(1);
+    }
+}
+
+#[test]
+fn a_signal_removes_the_temporary_file() {
+    let sandbox = Sandbox::with_archive();
+    for signal in [libc::SIGINT, libc::SIGTERM, libc::SIGHUP] {
+        // One run waits for its input, and the other is held at its first message.
+        for words in ["-df -o a", "-v --rm a"] {
+            let (mut command, (_unread, full)) = (sandbox.lzc(), unix::full_pipe());
+            command.args(words.split(' ')).stdin(Stdio::piped()).stderr(full);
+            let mut child = unix::with_action(&mut command, signal, libc::SIG_DFL).spawn().unwrap();
+            let _open_input = child.stdin.take();
+            sandbox.await_temporary(&mut child);
+            unix::send(&child, signal);
+            assert_eq!(child.wait().unwrap().signal(), Some(signal));
+            assert_eq!(sandbox.names(), ["a", "z.lzc"]);
+            assert_eq!(sandbox.read("a"), texts::sample());
+        }
+    }
+}
+
+#[test]
+fn a_signal_ends_endless_work() {
+    let sandbox = Sandbox::new();
+    let mut child = sandbox.start("lzc --memory 64M -o out /dev/urandom");
+    sandbox.await_temporary(&mut child);
+    std::thread::sleep(std::time::Duration::from_millis(200));
+    unix::send(&child, libc::SIGTERM);
+    assert_eq!(child.wait().unwrap().signal(), Some(libc::SIGTERM));
+    assert_eq!(sandbox.names(), [""; 0]);
+}
+
+#[test]
+fn a_hangup_that_nohup_ignores_stays_ignored() {
+    let sandbox = Sandbox::new();
+    let mut child = sandbox.start("nohup lzc -o out");
+    sandbox.await_temporary(&mut child);
+    unix::send(&child, libc::SIGHUP);
+    finish(child).silent();
+    sandbox.run("lzc -t out").silent();
+}
+
+#[test]
+fn a_full_disk_or_the_file_size_limit_leaves_only_the_input() {
+    let sandbox = Sandbox::with_archive();
+    sandbox.run("ulimit -f 1; lzc --rm a").fails("cannot write a.lzc: File too large");
+    sandbox.run("ulimit -f 1; lzc -d --rm z.lzc").fails("cannot write z: File too large");
+    sandbox.run("lzc --rm a -o /dev/fd/3 3> /dev/full").fails("No space left");
+    assert_eq!(sandbox.names(), ["a", "z.lzc"]);
+    assert_eq!(sandbox.read("a"), texts::sample());
+}

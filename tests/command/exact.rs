@@ -1,0 +1,97 @@
+//! `stats` and `parse`.
+
+use crate::support::{Expect, Sandbox, texts};
+
+const ENGINES: [&str; 3] = ["compact", "suffix-array", "backward-search"];
+
+/// The rightmost parse, by trying every source.
+fn brute_force(text: &[u8]) -> Vec<(u64, u64)> {
+    let (mut pairs, mut position) = (Vec::new(), 0);
+    while position < text.len() {
+        let len_from = |source: usize| text[source..].iter().zip(&text[position..]).take_while(|(a, b)| a == b).count();
+        let (len, source) = (0..position).map(|source| (len_from(source), source)).max().unwrap_or_default();
+        pairs.push(if len == 0 { (text[position].into(), 0) } else { (source as u64, len as u64) });
+        position += len.max(1);
+    }
+    pairs
+}
+
+fn as_text(pairs: &[(u64, u64)]) -> String {
+    pairs.iter().map(|(source, len)| format!("{source}\t{len}\n")).collect()
+}
+
+#[test]
+fn a_small_text_gives_the_values_worked_out_on_paper() {
+    let sandbox = Sandbox::new();
+    sandbox.write("t", "abababcab");
+    assert_eq!(sandbox.run("lzc parse --rightmost t").text(), "97\t0\n98\t0\n0\t4\n99\t0\n4\t2\n");
+    let stats = &sandbox.run("lzc stats --json --rightmost t").json()[0];
+    let keys = ["bytes", "alphabet", "phrases", "literals", "longest", "distance_sum"];
+    assert_eq!(keys.map(|key| &stats[key]), [9, 3, 5, 3, 4, 5]);
+    assert_eq!([&stats["file"], &stats["engine"]], ["t", "suffix-array"]);
+    assert_eq!(stats["length_histogram"], serde_json::json!([3, 1, 1]));
+
+    let table = sandbox.run("lzc stats t").text();
+    let rows: Vec<_> = table.lines().map(|line| line.split_whitespace().collect::<Vec<_>>().join(" ")).collect();
+    for row in
+        ["phrases 5 1.8 bytes each".into(), format!("1 3 {}", "#".repeat(40)), format!("4-7 1 {}", "#".repeat(14))]
+    {
+        assert!(rows.contains(&row), "{row} is not in {table}");
+    }
+}
+
+#[test]
+fn every_engine_method_and_format_agrees_with_brute_force() {
+    let (sandbox, text) = (Sandbox::new(), [texts::prose(3000), texts::random(500, 1), vec![0; 300]].concat());
+    sandbox.write("t", &text);
+    let pairs = brute_force(&text);
+    for engine in ENGINES {
+        for method in ["auto", "sweep", "split"] {
+            let script = format!("lzc parse --rightmost --engine {engine} --rightmost-method {method} t");
+            assert!(sandbox.run(&script).text() == as_text(&pairs), "{script}");
+        }
+        let stats = &sandbox.run(&format!("lzc stats --json --engine {engine} t")).json()[0];
+        assert_eq!((&stats["phrases"], &stats["engine"]), (&pairs.len().into(), &engine.into()));
+    }
+    for (format, width) in [("u64", 8), ("u40", 5)] {
+        let numbers = pairs.iter().flat_map(|&(source, len)| [source, len]);
+        let expected: Vec<_> = numbers.flat_map(|number| number.to_le_bytes().into_iter().take(width)).collect();
+        assert!(sandbox.run(&format!("cat t | lzc parse --rightmost --format {format}")).bytes() == expected);
+    }
+}
+
+#[test]
+fn the_parse_of_a_long_pipe_rebuilds_it() {
+    let (sandbox, text) = (Sandbox::new(), texts::prose(600_000));
+    sandbox.write("t", &text);
+    let parse = sandbox.run("cat t | lzc parse").text();
+    let pairs = parse.lines().map(|line| line.split_once('\t').unwrap());
+    let phrases = pairs.map(|(source, len)| lzc::Phrase::from_pair(source.parse().unwrap(), len.parse().unwrap()));
+    assert!(lzc::rebuild(phrases.map(Option::unwrap)).unwrap() == text);
+    assert!(sandbox.run("lzc parse t").text() == parse);
+}
+
+#[test]
+fn stats_gives_one_object_a_file() {
+    let sandbox = Sandbox::new();
+    sandbox.write("fibonacci", texts::fibonacci(24));
+    let stats = sandbox.run("touch empty && lzc stats --json fibonacci empty - < fibonacci").json();
+    assert_eq!(stats.iter().map(|stats| &stats["phrases"]).collect::<Vec<_>>(), [24, 0, 24]);
+    let phases: f64 =
+        ["reading", "indexing", "parsing"].map(|it| stats[0]["phase_seconds"][it].as_f64().unwrap()).iter().sum();
+    assert!((phases - stats[0]["seconds"].as_f64().unwrap()).abs() < 1e-5);
+    assert_eq!(sandbox.run("lzc parse empty").text(), "");
+    assert!(!sandbox.run("lzc stats empty").text().contains("NaN"));
+}
+
+#[test]
+fn the_elias_sizes_are_those_of_real_archives() {
+    let sandbox = Sandbox::with_sample();
+    for sources in ["", "--rightmost"] {
+        let stats = &sandbox.run(&format!("lzc stats --json {sources} a")).json()[0];
+        for code in ["gamma", "delta"] {
+            let archive = sandbox.run(&format!("lzc -c --code {code} {sources} a")).bytes();
+            assert_eq!(stats[format!("{code}_bytes")], archive.len());
+        }
+    }
+}
