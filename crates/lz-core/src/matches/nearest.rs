@@ -12,6 +12,7 @@ use crate::workers::Workers;
 
 /// The positions whose paths are loaded together.
 const BATCH: usize = 128;
+const BYTES_PER_POSITION: u64 = 13;
 
 /// At least `len` bytes here equal those `distance` bytes earlier.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -21,13 +22,12 @@ pub struct Match {
     pub len: u32,
 }
 
-/// The matches of consecutive indexed positions, in a buffer of fixed size.
-#[derive(Debug)]
+/// The matches of consecutive indexed positions.
+#[derive(Debug, Default)]
 pub struct MatchLists {
     matches: Vec<Match>,
     /// Where each position's list starts, and where the last one ends.
     bounds: Vec<u32>,
-    most_positions: usize,
     pieces: Vec<Range<usize>>,
 }
 
@@ -36,12 +36,6 @@ impl MatchLists {
     const AVERAGE: usize = 4;
     /// The memory for each position of capacity.
     pub const BYTES_PER_POSITION: usize = Self::AVERAGE * size_of::<Match>() + 5;
-
-    /// Room for the lists of up to `positions` positions.
-    pub fn with_capacity(positions: usize) -> Self {
-        let matches = vec![Match::default(); positions * Self::AVERAGE + positions.min(BATCH) * DEPTHS.len()];
-        Self { matches, bounds: Vec::with_capacity(positions + 1), most_positions: positions, pieces: Vec::new() }
-    }
 
     /// The positions that have a list, in order.
     pub fn pieces(&self) -> &[Range<usize>] {
@@ -79,7 +73,12 @@ impl NearestMatches {
 
     /// The most memory that an index of so many positions takes.
     pub fn peak_memory(positions: u64) -> u64 {
-        13 * positions + (3 * HUGE_PAGE as u64).min(positions * 4)
+        BYTES_PER_POSITION * positions + HUGE_PAGE as u64
+    }
+
+    /// The most positions that an index of `memory` bytes can have.
+    pub fn positions_within(memory: u64) -> usize {
+        (memory.saturating_sub(HUGE_PAGE as u64) / BYTES_PER_POSITION).min(Self::MOST_POSITIONS as u64) as usize
     }
 
     /// Indexes `pieces`, which are ordered, disjoint and not empty. Sources and copies both lie within a piece.
@@ -101,14 +100,16 @@ impl NearestMatches {
         self.pieces.last().map(|piece| piece.start)
     }
 
-    /// Visits positions until `lists` is full or `end` is reached, and leaves their matches in it.
-    pub fn fill(&mut self, lists: &mut MatchLists, end: usize) {
+    /// Replaces `lists` by those of the next positions before `end`: as many as `capacity`, unless their lists are long.
+    pub fn fill(&mut self, lists: &mut MatchLists, capacity: usize, end: usize) {
+        lists.matches.resize(capacity * MatchLists::AVERAGE + capacity.min(BATCH) * DEPTHS.len(), Match::default());
         lists.pieces.clear();
         lists.bounds.clear();
+        lists.bounds.reserve_exact(capacity + 1);
         lists.bounds.push(0);
         let mut used = 0;
         while let Some(piece) = self.pieces.pop_if(|piece| piece.start < end) {
-            let room = (lists.most_positions + 1 - lists.bounds.len()).min((lists.matches.len() - used) / DEPTHS.len());
+            let room = (capacity + 1 - lists.bounds.len()).min((lists.matches.len() - used) / DEPTHS.len());
             let batch = piece.start..piece.end.min(end).min(piece.start + BATCH.min(room));
             if batch.end < piece.end {
                 self.pieces.push(batch.end..piece.end);
@@ -175,9 +176,9 @@ mod tests {
 
     fn all_matches(text: &[u8], pieces: &[Range<usize>], capacity: usize) -> Vec<(usize, Vec<Match>)> {
         let mut finder = NearestMatches::new(text, pieces.to_vec(), &Workers::new(1)).unwrap();
-        let (mut lists, mut all) = (MatchLists::with_capacity(capacity), Vec::new());
+        let (mut lists, mut all) = (MatchLists::default(), Vec::new());
         while finder.position().is_some() {
-            finder.fill(&mut lists, usize::MAX);
+            finder.fill(&mut lists, capacity, usize::MAX);
             let positions = lists.pieces().iter().cloned().flatten().enumerate();
             all.extend(positions.map(|(index, position)| (position, lists.get(index).to_vec())));
         }

@@ -2,6 +2,8 @@
 
 use super::Damage;
 use super::bits::{BitReader, BitWriter, low_mask};
+use super::fitted::BIT;
+use super::pricing::{Pricing, Site, Step};
 
 /// No number of the format is longer than this.
 const MAX_BITS: u32 = 48;
@@ -53,6 +55,40 @@ impl Elias {
             Self::Delta if gamma > MAX_BITS.into() => Err(Damage::Bits),
             Self::Delta => Ok(1 << (gamma - 1) | reader.take(gamma as u32 - 1)),
         }
+    }
+}
+
+impl Pricing for Elias {
+    /// The literals since the last copy.
+    type State = u64;
+
+    fn recent(_: &u64) -> &[usize] {
+        &[]
+    }
+
+    fn advance(run: &mut u64, step: Step) {
+        *run = if step == Step::Literal { *run + 1 } else { 0 };
+    }
+
+    fn site<'a>(&'a self, run: &'a u64, _: &'a [u8], _: usize) -> impl Site {
+        EliasSite { elias: *self, run: *run }
+    }
+}
+
+struct EliasSite {
+    elias: Elias,
+    run: u64,
+}
+
+impl Site for EliasSite {
+    /// A literal pays for what it adds to the code of its run, and a copy for the code of an empty run.
+    fn literal(&self) -> u32 {
+        (8 + self.elias.bits(self.run + 2) - self.elias.bits(self.run + 1)) as u32 * BIT
+    }
+
+    fn distance(&self, distance: usize) -> (u32, impl Fn(usize) -> u32) {
+        let price = |number: usize| self.elias.bits(number as u64) as u32 * BIT;
+        (price(1) + price(distance), price)
     }
 }
 

@@ -1,15 +1,18 @@
 //! The codes that turn a block's phrases into bits and back.
 
+pub(crate) mod adaptive;
 pub(crate) mod bits;
 mod damage;
 mod elias;
 pub(crate) mod fitted;
+pub(crate) mod pricing;
 mod stream_reader;
 mod stream_writer;
 
 use std::ops::Range;
 
 pub use damage::Damage;
+pub(crate) use elias::Elias;
 pub(crate) use stream_reader::{StreamReader, Streams};
 pub(crate) use stream_writer::StreamWriter;
 

@@ -9,6 +9,7 @@ use super::unpackers::{Buffers, Ticket, Unpackers};
 use super::window::Window;
 use super::{DECODER_MEMORY, DecodeError, flush};
 use crate::codes::Damage;
+use crate::codes::adaptive::AdaptiveDecoder;
 
 /// The choices of a [`Decoder`]. Start from `default()` and set the fields.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -34,6 +35,7 @@ pub struct Decoder<R> {
     unpackers: Unpackers,
     spare: Vec<Buffers>,
     window: Window,
+    adaptive: AdaptiveDecoder,
     /// How much of the latest block is yet to be given out.
     unread: usize,
     checksum: u32,
@@ -70,6 +72,7 @@ impl<R: Read> Decoder<R> {
             unpackers: Unpackers::new(options.threads),
             spare: Vec::new(),
             window: Window::default(),
+            adaptive: AdaptiveDecoder::default(),
             unread: 0,
             checksum: 0,
         }
@@ -113,6 +116,7 @@ impl<R: Read> Decoder<R> {
             return Err(DecodeError::OverBudget { needed, limit });
         }
         self.window.reset(window);
+        self.adaptive = AdaptiveDecoder::default();
         (self.state, self.checksum) = (State::InMember, 0);
         Ok(())
     }
@@ -156,7 +160,7 @@ impl<R: Read> Decoder<R> {
         match header.kind {
             Kind::Stored => cursor.extend(&buffers.payload),
             Kind::Streams => cursor.replay(&buffers.streams).map_err(damaged)?,
-            Kind::Adaptive => return Err(damaged(Damage::Field { field: "kind of block", value: header.kind as u64 })),
+            Kind::Adaptive => self.adaptive.read(&buffers.payload, &mut cursor).map_err(damaged)?,
         }
         self.spare.push(buffers);
         self.checksum = next_check(self.checksum, self.window.latest(header.size));

@@ -22,7 +22,6 @@ pub use layout::MAGIC;
 pub(crate) use layout::{DECODER_MEMORY, MAX_BLOCK, MAX_WINDOW};
 pub(crate) use packer::{Packed, Packer};
 pub use summary::Summary;
-#[allow(unused_imports)]
 pub(crate) use window::Cursor;
 
 /// Flushes `writer`, again if it is interrupted.

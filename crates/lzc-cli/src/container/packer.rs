@@ -3,6 +3,7 @@
 use lz_core::Phrase;
 
 use super::layout::{BlockHeader, Kind, MAX_PAYLOAD};
+use crate::codes::adaptive::AdaptiveEncoder;
 use crate::codes::{Block, Code, MAX_COPIES, MAX_LITERALS, Sequence, StreamWriter};
 use crate::levels::Plan;
 
@@ -45,6 +46,7 @@ pub(crate) struct Packer<'a> {
     run: usize,
     sequences: Vec<Sequence>,
     streams: StreamWriter,
+    adaptive: Option<AdaptiveEncoder>,
     packed: Packed,
 }
 
@@ -56,7 +58,8 @@ impl<'a> Packer<'a> {
 
     pub(super) fn with_code(text: &'a [u8], start: usize, code: Code, rounds: usize, max_size: usize) -> Self {
         let (sequences, streams, packed) = (Vec::new(), StreamWriter::new(code, rounds), Packed::default());
-        Self { text, max_size, start, position: start, literals: 0, run: 0, sequences, streams, packed }
+        let adaptive = (code == Code::Adaptive).then(AdaptiveEncoder::default);
+        Self { text, max_size, start, position: start, literals: 0, run: 0, sequences, streams, adaptive, packed }
     }
 
     /// Where the next phrase starts.
@@ -145,8 +148,12 @@ impl<'a> Packer<'a> {
         if size == 0 {
             return;
         }
-        let (kind, payload) = (Kind::Streams, self.streams.write(&block));
-        if payload.len() < size.min(MAX_PAYLOAD) {
+        let limit = size.min(MAX_PAYLOAD);
+        let (kind, payload) = match &mut self.adaptive {
+            Some(adaptive) => (Kind::Adaptive, adaptive.write(&block, limit)),
+            None => (Kind::Streams, self.streams.write(&block)),
+        };
+        if payload.len() < limit {
             self.packed.blocks.push((BlockHeader { kind, size, payload_size: payload.len() }, self.start));
             self.packed.payloads.extend_from_slice(payload);
         } else {

@@ -76,7 +76,6 @@ pub(crate) struct Cursor<'a> {
     lap_end: usize,
 }
 
-#[allow(dead_code)]
 impl Cursor<'_> {
     /// How many bytes of the block are still to be written.
     #[inline(always)]
@@ -88,6 +87,14 @@ impl Cursor<'_> {
     #[inline(always)]
     pub fn byte_at(&self, distance: usize) -> Option<u8> {
         self.source(distance).ok().map(|source| self.bytes[source])
+    }
+
+    /// Starts loading the source of a copy at `distance`, which may be any number.
+    #[inline(always)]
+    pub fn prefetch(&self, distance: usize) {
+        let source = self.position.wrapping_sub(distance);
+        prefetch(self.bytes, source);
+        prefetch(self.bytes, source.wrapping_add(WIDE_COPY - 1));
     }
 
     /// Writes one byte. The block must not be full.

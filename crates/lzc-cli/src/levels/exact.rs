@@ -4,8 +4,8 @@ use std::ops::ControlFlow;
 
 use lz_core::{ParseError, ParseOptions, Phrase};
 
-use super::Options;
 use super::thrift::Thrift;
+use super::{Options, model_memory};
 use crate::codes::Code;
 use crate::container::{EncodeError, Job, Packer};
 
@@ -17,12 +17,12 @@ pub(super) fn parse_options(options: &Options) -> ParseOptions {
     parse.engine = options.engine;
     parse.rightmost = (options.level == 7).then_some(options.rightmost_method);
     parse.threads = options.threads;
-    parse.memory = Some(options.memory - OWN_MEMORY);
+    parse.memory = Some(options.memory - OWN_MEMORY - model_memory(options));
     parse
 }
 
 pub(super) fn peak_memory(options: &Options, len: u64) -> u64 {
-    parse_options(options).peak_memory(len).saturating_add(OWN_MEMORY)
+    parse_options(options).peak_memory(len).saturating_add(OWN_MEMORY + model_memory(options))
 }
 
 pub(super) fn compress(Job { text, plan, emit, progress }: Job) -> Result<(), EncodeError> {

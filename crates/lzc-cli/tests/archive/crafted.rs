@@ -10,13 +10,13 @@ const STREAMS: u8 = 2;
 const HUGE_WINDOW: u64 = (1 << 48) - 1;
 
 #[derive(Default)]
-struct Member {
+pub struct Member {
     bytes: Vec<u8>,
     check: crc32fast::Hasher,
 }
 
 impl Member {
-    fn new(window: u64) -> Self {
+    pub fn new(window: u64) -> Self {
         Self::default().sealed(&[b"\x89LZC\x01\x00", &window.to_le_bytes()])
     }
 
@@ -27,7 +27,7 @@ impl Member {
         self
     }
 
-    fn block(self, kind: u8, size: u32, payload: &[u8]) -> Self {
+    pub fn block(self, kind: u8, size: u32, payload: &[u8]) -> Self {
         self.sealed(&[&[kind], &size.to_le_bytes(), &(payload.len() as u32).to_le_bytes()]).sealed(&[payload])
     }
 
@@ -35,12 +35,12 @@ impl Member {
         self.sealed(&[&[0], &size.to_le_bytes(), &phrases.to_le_bytes(), &checksum.to_le_bytes()])
     }
 
-    fn end(self, text: &[u8]) -> Vec<u8> {
+    pub fn end(self, text: &[u8]) -> Vec<u8> {
         self.trailer(text.len() as u64, 0, crc32fast::hash(text)).bytes
     }
 
     #[track_caller]
-    fn damage(self) -> Damage {
+    pub fn damage(self) -> Damage {
         match decode(&self.bytes) {
             Err(DecodeError::Damaged { damage, .. }) => damage,
             other => panic!("{other:?}"),

@@ -1,5 +1,6 @@
 //! The encoder and the decoder, through their public interface.
 
+mod adaptive;
 mod crafted;
 mod damage;
 mod io;

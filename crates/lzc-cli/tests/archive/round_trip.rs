@@ -68,7 +68,7 @@ fn blocks_full_of_copies_in_every_code() {
 
 #[test]
 fn any_number_of_threads_gives_the_same_bytes() {
-    for (level, len) in [(1, 9_000_000), (3, 7_000_000), (6, 700_000), (7, 700_000)] {
+    for (level, len) in [(1, 9_000_000), (3, 7_000_000), (6, 700_000), (7, 700_000), (8, 500_000), (9, 500_000)] {
         let (text, mut options) = (mixed(5, len), options(level, Code::Auto));
         let archive = compress(&text, &options);
         options.threads = 3;

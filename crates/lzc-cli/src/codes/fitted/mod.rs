@@ -15,8 +15,7 @@ mod table;
 pub(crate) use ans_reader::AnsReader;
 pub(crate) use ans_writer::AnsWriter;
 pub(crate) use entropy::{BIT, Histogram, histogram_of, log2, total_price};
-#[allow(unused_imports)]
-pub(crate) use prices::Prices;
+pub(crate) use prices::FittedPrices;
 pub(crate) use symbols::*;
 
 /// The most tables in a stream.

@@ -1,100 +1,186 @@
-//! What the fitted code is likely to charge, learnt from the phrases so far, for a parser that weighs its choices.
-#![allow(dead_code)]
+//! What the fitted code is likely to charge, learnt from the phrases so far.
+//!
+//! The code writes the length of a run of literals. A parser needs a price for each literal as it comes, so here each
+//! one pays for the run's going on, and the copy pays for its ending.
 
-use super::{BIT, COUNT_SYMBOLS, Coded, DISTANCE_KINDS, DISTANCE_MEANINGS, DISTANCE_SYMBOLS, log2};
+use super::{
+    BIT, CONTEXTS, COUNT_SYMBOLS, Coded, DISTANCE_MEANINGS, DISTANCE_SYMBOLS, LOW_BITS, Recent, length_context, log2,
+};
+use crate::codes::pricing::{PRICED_LENS, Pricing, Site, Step};
+use crate::container::MAX_BLOCK;
 
-/// When a stream's counts add up to this they are halved, so that prices follow the data as the code's tables do.
-const MEMORY: u32 = 1 << 13;
+/// Runs from this length on are priced alike.
+const LONG_RUN: usize = 15;
+/// What a symbol's count gains each time, and what it is taken to start from.
+const SEEN: u32 = 8;
+const UNSEEN: u32 = 2;
+/// Counts fade once they stand for more symbols than this, so that prices follow the data as the code's tables do.
+const MEMORY: u32 = 1 << 12;
 
-/// Prices in units of [`BIT`]. They change only at [`Prices::refresh`].
-#[derive(Clone, Debug)]
-pub(crate) struct Prices {
-    literals: Model<256>,
-    runs: Model<COUNT_SYMBOLS>,
+#[derive(Clone)]
+pub(crate) struct FittedPrices {
+    literals: Counts<256>,
+    /// Whether a run ends at each length, after a recent distance and after a new one.
+    run_ends: [[Counts<2>; LONG_RUN + 1]; 2],
     /// After no literal, one, and more.
-    distances: [Model<DISTANCE_SYMBOLS>; 3],
-    lengths: [Model<COUNT_SYMBOLS>; DISTANCE_KINDS],
+    distances: [Counts<DISTANCE_SYMBOLS>; 3],
+    low_bits: Counts<16>,
+    lengths: [Counts<COUNT_SYMBOLS>; CONTEXTS],
+    len_prices: [[u16; PRICED_LENS]; CONTEXTS],
 }
 
-impl Prices {
-    /// Prices at which every symbol is equally likely.
+#[derive(Clone, Copy)]
+pub(crate) struct State {
+    recent: Recent,
+    run: u8,
+    was_new: bool,
+}
+
+impl Default for State {
+    fn default() -> Self {
+        Self { recent: Recent::INITIAL, run: 0, was_new: true }
+    }
+}
+
+impl State {
+    #[inline(always)]
+    fn len_context(&self, distance: Coded) -> usize {
+        usize::from(length_context(DISTANCE_MEANINGS[usize::from(distance.symbol)].kind, self.run.into())) % CONTEXTS
+    }
+}
+
+impl FittedPrices {
     pub fn new() -> Self {
         Self {
-            literals: Model::new(),
-            runs: Model::new(),
-            distances: [Model::new(); 3],
-            lengths: [Model::new(); DISTANCE_KINDS],
+            literals: Counts::NONE,
+            run_ends: [[Counts::NONE; LONG_RUN + 1]; 2],
+            distances: [Counts::NONE; 3],
+            low_bits: Counts::NONE,
+            lengths: [Counts::NONE; CONTEXTS],
+            len_prices: [[0; PRICED_LENS]; CONTEXTS],
+        }
+    }
+}
+
+impl Pricing for FittedPrices {
+    type State = State;
+
+    #[inline(always)]
+    fn recent(state: &State) -> &[usize] {
+        &state.recent.0
+    }
+
+    #[inline(always)]
+    fn advance(state: &mut State, step: Step) {
+        match step {
+            Step::Literal => state.run = (state.run + 1).min(LONG_RUN as u8),
+            Step::Copy { distance, .. } => {
+                (state.run, state.was_new) = (0, state.recent.0.iter().fold(true, |new, &old| new & (old != distance)));
+                state.recent.push(distance);
+            }
         }
     }
 
-    pub fn observe_literals(&mut self, literals: &[u8]) {
-        literals.iter().for_each(|&byte| self.literals.observe(byte));
+    #[inline(always)]
+    fn site<'a>(&'a self, state: &'a State, text: &'a [u8], position: usize) -> impl Site {
+        let run_end = &self.run_ends[usize::from(state.was_new)][usize::from(state.run)];
+        FittedSite {
+            prices: self,
+            state,
+            run_end,
+            distances: &self.distances[usize::from(state.run.min(2))],
+            byte: text[position],
+        }
     }
 
-    /// Learns from a copy after `run` literals. `distance` comes from [`Recent::code`](super::Recent::code).
-    pub fn observe_copy(&mut self, run: u32, distance: Coded, len: u32) {
-        self.runs.observe(Coded::count(run).symbol);
-        self.distances[run.min(2) as usize].observe(distance.symbol);
-        self.lengths[kind_of(distance)].observe(Coded::count(len - 1).symbol);
+    #[inline(always)]
+    fn learn(&mut self, state: &State, text: &[u8], position: usize, step: Step) {
+        self.run_ends[usize::from(state.was_new)][usize::from(state.run)].add((step != Step::Literal).into());
+        let Step::Copy { distance, len } = step else {
+            return self.literals.add(text[position]);
+        };
+        let distance = state.recent.code(distance);
+        self.distances[usize::from(state.run.min(2))].add(distance.symbol);
+        if distance.has_low_bits() {
+            self.low_bits.add(distance.raw as u8 % 16);
+        }
+        self.lengths[state.len_context(distance)].add(Coded::count(len.min(MAX_BLOCK) as u32 - 1).symbol);
     }
 
-    /// Brings the prices up to date with what was observed.
-    pub fn refresh(&mut self) {
+    #[inline(always)]
+    fn refresh(&mut self) {
         self.literals.refresh();
-        self.runs.refresh();
-        self.distances.iter_mut().for_each(Model::refresh);
-        self.lengths.iter_mut().for_each(Model::refresh);
-    }
-
-    #[inline(always)]
-    pub fn literal(&self, byte: u8) -> u32 {
-        self.literals.prices[usize::from(byte)]
-    }
-
-    /// The price of saying that `run` literals, fewer than 2^22, come before a copy.
-    #[inline(always)]
-    pub fn run(&self, run: u32) -> u32 {
-        self.runs.price(Coded::count(run))
-    }
-
-    #[inline(always)]
-    pub fn distance(&self, run: u32, distance: Coded) -> u32 {
-        self.distances[run.min(2) as usize].price(distance)
-    }
-
-    /// The price of a length from 1 to 2^22.
-    #[inline(always)]
-    pub fn length(&self, distance: Coded, len: u32) -> u32 {
-        self.lengths[kind_of(distance)].price(Coded::count(len - 1))
+        self.run_ends.as_flattened_mut().iter_mut().for_each(Counts::refresh);
+        self.distances.iter_mut().for_each(Counts::refresh);
+        self.low_bits.refresh();
+        for (counts, prices) in self.lengths.iter_mut().zip(&mut self.len_prices) {
+            counts.refresh();
+            for (coded, price) in (0..).map(Coded::count).zip(&mut prices[1..]) {
+                *price = counts.price(coded) as u16;
+            }
+        }
     }
 }
 
-#[inline(always)]
-fn kind_of(distance: Coded) -> usize {
-    DISTANCE_MEANINGS[usize::from(distance.symbol)].kind.into()
+struct FittedSite<'a> {
+    prices: &'a FittedPrices,
+    state: &'a State,
+    run_end: &'a Counts<2>,
+    distances: &'a Counts<DISTANCE_SYMBOLS>,
+    byte: u8,
 }
 
-#[derive(Clone, Copy, Debug)]
-struct Model<const SYMBOLS: usize> {
+impl FittedSite<'_> {
+    #[inline(always)]
+    fn coded(&self, distance: Coded) -> (u32, impl Fn(usize) -> u32) {
+        let lens = &self.prices.len_prices[self.state.len_context(distance)];
+        (self.run_end.prices[1] + self.distances.price(distance), |len: usize| lens[len % PRICED_LENS].into())
+    }
+}
+
+impl Site for FittedSite<'_> {
+    #[inline(always)]
+    fn literal(&self) -> u32 {
+        self.run_end.prices[0] + self.prices.literals.prices[usize::from(self.byte)]
+    }
+
+    #[inline(always)]
+    fn recent(&self, rank: usize, _: usize) -> (u32, impl Fn(usize) -> u32) {
+        self.coded(Coded { symbol: rank as u8, width: 0, raw: 0 })
+    }
+
+    #[inline(always)]
+    fn distance(&self, distance: usize) -> (u32, impl Fn(usize) -> u32) {
+        let distance = self.state.recent.code(distance);
+        let (price, lens) = self.coded(distance);
+        let low_bits = self.prices.low_bits.prices[distance.raw as usize % 16];
+        (if distance.has_low_bits() { price + low_bits - LOW_BITS * BIT } else { price }, lens)
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Counts<const SYMBOLS: usize> {
     counts: [u32; SYMBOLS],
     prices: [u32; SYMBOLS],
 }
 
-impl<const SYMBOLS: usize> Model<SYMBOLS> {
-    fn new() -> Self {
-        Self { counts: [0; SYMBOLS], prices: [log2(SYMBOLS as u32); SYMBOLS] }
+impl<const SYMBOLS: usize> Counts<SYMBOLS> {
+    const NONE: Self = Self { counts: [0; SYMBOLS], prices: [0; SYMBOLS] };
+
+    #[inline(always)]
+    fn add(&mut self, symbol: u8) {
+        self.counts[usize::from(symbol)] += SEEN;
     }
 
-    fn observe(&mut self, symbol: u8) {
-        self.counts[usize::from(symbol)] += 1;
-    }
-
+    #[inline(always)]
     fn refresh(&mut self) {
-        while self.counts.iter().sum::<u32>() > MEMORY {
-            self.counts = self.counts.map(|count| count / 2);
+        while self.counts.iter().sum::<u32>() > SEEN * MEMORY {
+            self.counts.iter_mut().for_each(|count| *count -= count.div_ceil(4));
         }
-        let total = log2(2 * self.counts.iter().sum::<u32>() + SYMBOLS as u32);
-        self.prices = self.counts.map(|count| total - log2(2 * count + 1));
+        let total = log2(self.counts.iter().sum::<u32>() + UNSEEN * SYMBOLS as u32);
+        for (price, &count) in self.prices.iter_mut().zip(&self.counts) {
+            *price = total - log2(count + UNSEEN);
+        }
     }
 
     #[inline(always)]

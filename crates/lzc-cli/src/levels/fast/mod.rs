@@ -12,7 +12,7 @@ use std::ops::Range;
 use lz_core::Phase;
 use lz_core::internal::{LongRepeats, OutOfMemory, Repeat, Workers};
 
-use super::Options;
+use super::{Options, model_memory};
 use crate::container::{EncodeError, Job, Packed, Packer};
 
 /// The shortest repeat that is sought in the whole window.
@@ -54,8 +54,8 @@ impl Effort {
     }
 
     /// The memory of one thread with `units` units in hand.
-    fn thread_memory(self, units: usize) -> u64 {
-        PACKER_MEMORY + (8 << self.table_bits) + (units * self.unit_work) as u64
+    fn thread_memory(self, options: &Options, units: usize) -> u64 {
+        PACKER_MEMORY + model_memory(options) + (8 << self.table_bits) + (units * self.unit_work) as u64
     }
 }
 
@@ -66,16 +66,17 @@ fn shared_memory(len: u64) -> u64 {
 
 /// One thread always fits, and a share of a large window's memory is kept for more.
 pub(super) fn peak_memory(options: &Options, len: u64) -> u64 {
-    shared_memory(len).saturating_add(Effort::of(options.level).thread_memory(1).max(len / 8).min(512 << 20))
+    shared_memory(len).saturating_add(Effort::of(options.level).thread_memory(options, 1).max(len / 8).min(512 << 20))
 }
 
 pub(super) fn compress(Job { text, plan, emit, progress }: Job) -> Result<(), EncodeError> {
     let Options { level, threads, memory, .. } = *plan.options();
     let effort = Effort::of(level);
     let spare = memory - shared_memory(text.len() as u64);
-    let affordable = (spare / effort.thread_memory(2)).clamp(1, text.len().div_ceil(effort.unit_work) as u64) as usize;
+    let affordable = (spare / effort.thread_memory(plan.options(), 2))
+        .clamp(1, text.len().div_ceil(effort.unit_work) as u64) as usize;
     let workers = Workers::new(if affordable == 1 { 1 } else { Workers::wanted(threads).min(affordable) });
-    let fits = |&units: &usize| effort.thread_memory(units) * workers.count() as u64 <= spare;
+    let fits = |&units: &usize| effort.thread_memory(plan.options(), units) * workers.count() as u64 <= spare;
     let round = workers.count() * (2..=UNITS_PER_THREAD).rev().find(fits).unwrap_or(1);
 
     let finder = LongRepeats::new(text, MIN_REPEAT)?;

@@ -1,0 +1,216 @@
+//! What the adaptive code charges, from a model of the parser's own.
+//!
+//! Kinds, literals and lengths are priced from their blends, and distances from a table.
+
+use super::blend::{Blend, Distribution, PRECISION, Tables};
+use super::model::{
+    self, Channel, Context, FAR_SLOTS, HUGE_SLOTS, LOW_BITS, NEAR_SLOTS, ORIGIN, SLOT, len_blend, put_copy,
+    put_literal, slot_of,
+};
+use super::state::{LITERAL, Source, State};
+use crate::codes::fitted::{BIT, log2};
+use crate::codes::pricing::{Pricing, Site, Step};
+use crate::container::MAX_BLOCK;
+
+/// The prices of symbols, by an eighth of their frequency.
+const LOGS: usize = 1 << (PRECISION - 3);
+
+pub(crate) struct AdaptivePrices {
+    tables: Tables,
+    logs: [u16; LOGS],
+    origins: [u16; 16],
+    /// For each slot and value of the low bits, the price of the whole number.
+    numbers: [[u16; 16]; HUGE_SLOTS],
+}
+
+impl AdaptivePrices {
+    pub fn new() -> Self {
+        let logs = std::array::from_fn(|eighth| (PRECISION * BIT - log2(8 * eighth as u32 + 4)) as u16);
+        Self { tables: Tables::new(), logs, origins: [0; 16], numbers: [[0; 16]; HUGE_SLOTS] }
+    }
+
+    #[inline(always)]
+    fn symbol(&self, distribution: &Distribution, symbol: usize) -> u32 {
+        self.logs[distribution.part(symbol).1 as usize / 8 % LOGS].into()
+    }
+
+    #[inline(always)]
+    fn of_cell(&self, cell: usize) -> [u16; 16] {
+        let distribution = self.tables.alone(cell);
+        std::array::from_fn(|symbol| self.symbol(&distribution, symbol) as u16)
+    }
+
+    #[inline(always)]
+    fn number(&self, first: usize, number: usize) -> u32 {
+        self.numbers[(first + slot_of(number)) % HUGE_SLOTS][(number + 1) % 16].into()
+    }
+}
+
+impl Clone for AdaptivePrices {
+    fn clone(&self) -> Self {
+        Self { tables: self.tables.clone(), ..*self }
+    }
+
+    fn clone_from(&mut self, other: &Self) {
+        self.tables.copy_from(&other.tables);
+        (self.origins, self.numbers) = (other.origins, other.numbers);
+    }
+}
+
+impl Pricing for AdaptivePrices {
+    type State = State;
+
+    #[inline(always)]
+    fn recent(state: &State) -> &[usize] {
+        &state.recent
+    }
+
+    #[inline(always)]
+    fn advance(state: &mut State, step: Step) {
+        match step {
+            Step::Literal => state.push_literal(),
+            Step::Copy { distance, len } => state.push_copy(distance, len),
+        }
+    }
+
+    #[inline(always)]
+    fn site<'a>(&'a self, state: &'a State, text: &'a [u8], position: usize) -> impl Site {
+        let context = Context::at(state, text, 0, position);
+        AdaptiveSite { prices: self, state, context, kinds: self.tables.average(context.kind()), byte: text[position] }
+    }
+
+    #[inline(always)]
+    fn prefetch(&self, text: &[u8], position: usize) {
+        if let Some(&[second, first, byte]) = text.get(position - 2..=position) {
+            let context =
+                Context { history: 0, position, pair: u16::from_be_bytes([second, first]).into(), predicted: 0 };
+            for blend in
+                [context.kind(), context.literal_half(None), context.literal_half(Some(usize::from(byte / 16)))]
+            {
+                self.tables.prefetch(blend.cells[2]);
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn learn(&mut self, state: &State, text: &[u8], position: usize, step: Step) {
+        let context = Context::at(state, text, 0, position);
+        match step {
+            Step::Literal => put_literal(&mut self.tables, &context, text[position]),
+            Step::Copy { distance, len } => put_copy(&mut self.tables, state, &context, distance, len.min(MAX_BLOCK)),
+        }
+    }
+
+    #[inline(always)]
+    fn refresh(&mut self) {
+        self.origins = self.of_cell(ORIGIN);
+        for group in 0..HUGE_SLOTS / 16 {
+            for (slot, price) in (16 * group..).zip(self.of_cell(SLOT + group)) {
+                let width = (slot - if slot < FAR_SLOTS { NEAR_SLOTS } else { FAR_SLOTS }) / 2;
+                let low_bits = if width == 0 { [0; 16] } else { self.of_cell(LOW_BITS + slot) };
+                let price = price + (width.saturating_sub(4) as u32 * BIT) as u16;
+                self.numbers[slot] = std::array::from_fn(|low| price + low_bits[low % (1 << width.min(4))]);
+            }
+        }
+    }
+}
+
+/// Learns the symbols and writes nothing.
+impl Channel for Tables {
+    #[inline(always)]
+    fn single(&mut self, cell: usize, symbol: usize) -> usize {
+        self.learn_single(cell, symbol);
+        symbol
+    }
+
+    #[inline(always)]
+    fn blended(&mut self, blend: Blend, symbol: usize) -> usize {
+        self.learn_blended(blend, symbol);
+        symbol
+    }
+
+    #[inline(always)]
+    fn raw(&mut self, _: u32, value: usize) -> usize {
+        value
+    }
+}
+
+struct AdaptiveSite<'a> {
+    prices: &'a AdaptivePrices,
+    state: &'a State,
+    context: Context,
+    kinds: Distribution,
+    byte: u8,
+}
+
+impl AdaptiveSite<'_> {
+    #[inline(always)]
+    fn copy(&self, source: Source) -> (u32, impl Fn(usize) -> u32) {
+        let (prices, class) = (self.prices, source.len_class());
+        let rest = match source {
+            Source::Recent { .. } => 0,
+            Source::Near { origin, gap } => u32::from(prices.origins[origin % 16]) + prices.number(NEAR_SLOTS, gap),
+            Source::Far { distance } => prices.number(FAR_SLOTS, distance),
+        };
+        let head = prices.tables.average(len_blend(self.state, class, 0));
+        (
+            prices.symbol(&self.kinds, source.kind()) + rest,
+            #[inline(always)]
+            move |len| {
+                let mut bill = Bill { prices, next: Some(&head), total: 0 };
+                model::len(&mut bill, self.state, class, len);
+                bill.total
+            },
+        )
+    }
+}
+
+impl Site for AdaptiveSite<'_> {
+    #[inline(always)]
+    fn literal(&self) -> u32 {
+        let mut bill = Bill { prices: self.prices, next: None, total: self.prices.symbol(&self.kinds, LITERAL) };
+        self.context.literal(&mut bill, self.byte);
+        bill.total
+    }
+
+    #[inline(always)]
+    fn recent(&self, rank: usize, _: usize) -> (u32, impl Fn(usize) -> u32) {
+        self.copy(Source::Recent { rank })
+    }
+
+    #[inline(always)]
+    fn distance(&self, distance: usize) -> (u32, impl Fn(usize) -> u32) {
+        self.copy(self.state.source(distance))
+    }
+}
+
+/// Adds up the prices of the symbols.
+struct Bill<'a> {
+    prices: &'a AdaptivePrices,
+    /// The next blend, if it has been worked out already.
+    next: Option<&'a Distribution>,
+    total: u32,
+}
+
+impl Channel for Bill<'_> {
+    #[inline(always)]
+    fn single(&mut self, cell: usize, symbol: usize) -> usize {
+        self.total += self.prices.symbol(&self.prices.tables.alone(cell), symbol);
+        symbol
+    }
+
+    #[inline(always)]
+    fn blended(&mut self, blend: Blend, symbol: usize) -> usize {
+        self.total += match self.next.take() {
+            Some(distribution) => self.prices.symbol(distribution, symbol),
+            None => self.prices.symbol(&self.prices.tables.average(blend), symbol),
+        };
+        symbol
+    }
+
+    #[inline(always)]
+    fn raw(&mut self, bits: u32, value: usize) -> usize {
+        self.total += bits * BIT;
+        value
+    }
+}

@@ -1,0 +1,197 @@
+//! The ways found so far to each position of a short stretch of text.
+//!
+//! A position keeps its few cheapest *arrivals*, each with another latest distance, since a dearer way there may leave
+//! a distance that pays later.
+
+use std::ops::RangeInclusive;
+
+use lz_core::internal::common_prefix;
+
+use crate::codes::fitted::BIT;
+use crate::codes::pricing::{PRICED_LENS, Step};
+
+pub const ARRIVALS: usize = 3;
+/// An arrival that costs this much more than the cheapest is dropped.
+pub const SPREAD: u32 = 16 * BIT;
+/// The rest of a copy is a copy too, so cutting one short pays only where lengths differ much in price: up to here.
+const LONGEST_CUT: usize = 16;
+/// What it is taken to be worth that one long copy ends a byte later than another.
+const BYTE_WORTH: u32 = 6 * BIT;
+/// A copy of this length is taken whole, and nothing is searched inside it.
+const LONG: usize = PRICED_LENS;
+/// A stretch's positions, with those that its copies reach. A power of two, so that indexing needs no check.
+pub const OFFSETS: usize = 1024;
+pub const UNREACHED: u32 = u32::MAX / 2;
+/// Longer repeats are taken in parts, so that a length fits 32 bits.
+const LONGEST: usize = 1 << 30;
+
+#[derive(Clone, Copy)]
+pub struct Arrival {
+    pub cost: u32,
+    /// The length of the copy that ends here, or 0 after a literal.
+    pub len: u16,
+    /// Which of the arrivals where the step began it continues.
+    pub from: u16,
+    /// The distance of the path's latest copy.
+    pub distance: usize,
+}
+
+impl Arrival {
+    const NONE: Self = Self { cost: UNREACHED, len: 0, from: 0, distance: 0 };
+
+    #[inline(always)]
+    pub fn step(self) -> Step {
+        if self.len == 0 { Step::Literal } else { Step::Copy { distance: self.distance, len: self.len.into() } }
+    }
+}
+
+/// Where steps start: an arrival, its place and its cost.
+#[derive(Clone, Copy)]
+pub struct Origin {
+    pub offset: usize,
+    pub slot: usize,
+    pub cost: u32,
+}
+
+/// A copy of at least `LONG` bytes. The cost of its origin includes the copy's own.
+#[derive(Clone, Copy)]
+struct LongCopy {
+    origin: Origin,
+    distance: usize,
+    end: usize,
+}
+
+/// Offsets count from the start of the stretch.
+pub struct Graph {
+    /// For each offset, cheapest first.
+    arrivals: [[Arrival; ARRIVALS]; OFFSETS],
+    /// For each offset, the cost that a new arrival must beat.
+    limits: [u32; OFFSETS],
+    /// The farthest offset with an arrival.
+    pub reach: usize,
+    long_copies: Vec<LongCopy>,
+}
+
+impl Graph {
+    pub fn new() -> Self {
+        Self {
+            arrivals: [[Arrival::NONE; ARRIVALS]; OFFSETS],
+            limits: [UNREACHED; OFFSETS],
+            reach: 0,
+            long_copies: Vec::new(),
+        }
+    }
+
+    /// Starts a stretch, after a copy at `distance`.
+    #[inline(always)]
+    pub fn restart(&mut self, distance: usize) {
+        self.arrivals[..=self.reach].fill([Arrival::NONE; ARRIVALS]);
+        self.limits[..=self.reach].fill(UNREACHED);
+        self.long_copies.clear();
+        self.reach = 0;
+        self.arrivals[0][0] = Arrival { cost: 0, len: 0, from: 0, distance };
+    }
+
+    #[inline(always)]
+    pub fn arrival(&self, offset: usize, slot: usize) -> Arrival {
+        self.arrivals[offset % OFFSETS][slot]
+    }
+
+    #[inline(always)]
+    pub fn limit(&self, offset: usize) -> u32 {
+        self.limits[offset % OFFSETS]
+    }
+
+    #[inline(always)]
+    pub fn has_long_copy(&self) -> bool {
+        !self.long_copies.is_empty()
+    }
+
+    #[inline(always)]
+    pub fn arrive(&mut self, offset: usize, new: Arrival) {
+        if new.cost >= self.limit(offset) {
+            return;
+        }
+        let arrivals = &mut self.arrivals[offset % OFFSETS];
+        let rival = arrivals[..ARRIVALS - 1].iter().position(|old| old.distance == new.distance);
+        let mut slot = rival.unwrap_or(ARRIVALS - 1);
+        if arrivals[slot].cost <= new.cost {
+            return;
+        }
+        while slot > 0 && arrivals[slot - 1].cost > new.cost {
+            arrivals[slot] = arrivals[slot - 1];
+            slot -= 1;
+        }
+        arrivals[slot] = new;
+        self.limits[offset % OFFSETS] = arrivals[ARRIVALS - 1].cost.min(arrivals[0].cost + SPREAD);
+        self.reach = self.reach.max(offset);
+    }
+
+    /// The length of the match at `offset`, which is `text[position]`. Its first `known` bytes are sure.
+    #[inline(always)]
+    pub fn match_len(&self, text: &[u8], position: usize, offset: usize, distance: usize, known: usize) -> usize {
+        let (here, there) = (&text[position..], &text[position - distance..]);
+        let len = known + common_prefix(&here[known..here.len().min(LONG)], &there[known..]);
+        if len < LONG { len } else { self.long_len(here, there, offset, distance) }
+    }
+
+    /// Each distance is followed to its end only once, which keeps periodic text linear.
+    #[inline(never)]
+    fn long_len(&self, here: &[u8], there: &[u8], offset: usize, distance: usize) -> usize {
+        match self.long_copies.iter().find(|copy| copy.distance == distance) {
+            Some(copy) => copy.end - offset,
+            None => common_prefix(&here[..here.len().min(LONGEST)], there),
+        }
+    }
+
+    /// Adds the copies of the lengths `lens` from one source, at the given prices.
+    #[inline(always)]
+    pub fn copy(
+        &mut self,
+        origin: Origin,
+        distance: usize,
+        lens: RangeInclusive<usize>,
+        prices: (u32, impl Fn(usize) -> u32),
+    ) {
+        let (cost, len_prices, (mut len, longest)) = (origin.cost + prices.0, prices.1, lens.into_inner());
+        if longest >= LONG {
+            self.long_copy(LongCopy { origin: Origin { cost, ..origin }, distance, end: origin.offset + longest });
+        }
+        let longest = longest.min(LONG - 1);
+        while len <= longest {
+            if len > LONGEST_CUT {
+                len = longest;
+            }
+            if cost < self.limit(origin.offset + len) {
+                let cost = cost + len_prices(len);
+                self.arrive(origin.offset + len, Arrival { cost, len: len as u16, from: origin.slot as u16, distance });
+            }
+            len += 1;
+        }
+    }
+
+    #[inline(never)]
+    fn long_copy(&mut self, new: LongCopy) {
+        match self.long_copies.iter_mut().find(|old| old.distance == new.distance) {
+            Some(old) if new.origin.cost < old.origin.cost => *old = new,
+            Some(_) => {}
+            None => self.long_copies.push(new),
+        }
+    }
+
+    /// Appends the steps of the best path, last first. It ends with a long copy if there is one.
+    #[inline(always)]
+    pub fn trace(&self, steps: &mut Vec<Step>) {
+        let worth = |copy: &&LongCopy| i64::from(BYTE_WORTH) * copy.end as i64 - i64::from(copy.origin.cost);
+        let (mut offset, mut slot) = (self.reach, 0);
+        if let Some(long) = self.long_copies.iter().max_by_key(worth) {
+            (offset, slot) = (long.origin.offset, long.origin.slot);
+            steps.push(Step::Copy { distance: long.distance, len: long.end - offset });
+        }
+        while offset > 0 {
+            let arrival = self.arrival(offset, slot);
+            steps.push(arrival.step());
+            (offset, slot) = (offset - arrival.step().len(), arrival.from.into());
+        }
+    }
+}
