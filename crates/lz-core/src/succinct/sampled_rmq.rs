@@ -8,6 +8,8 @@ use super::sliced::{Reading, Sliced};
 
 /// How many groups of 64 symbols share one column of the sparse table.
 const SPAN: usize = 32;
+/// How many groups a scan tests at once.
+const STRETCH: usize = 256;
 /// The most groups that a scan opens.
 const MOST_MIXED: usize = 32;
 
@@ -69,18 +71,23 @@ impl SampledRmq {
         let complemented_minima = &self.maxima[reading.opposite() as usize].of_groups[groups.clone()];
         let (high, low) = (bound as u16, Reading::Complemented.apply(bound, self.symbols.width()) as u16);
         // The least distance below the bound. Larger symbols wrap around to more than the bound.
-        let (mut distance, mut mixed, mut count) = (u16::MAX, [0; MOST_MIXED], 0);
-        for (span, (maxima, minima)) in maxima.chunks(SPAN).zip(complemented_minima.chunks(SPAN)).enumerate() {
-            let mut straddling = 0u32;
-            for (group, (&max, &min)) in maxima.iter().zip(minima).enumerate() {
-                distance = distance.min(high.wrapping_sub(max));
-                straddling |= u32::from((max > high) & (min >= low)) << group;
+        let distance = maxima.iter().fold(u16::MAX, |least, &max| least.min(high.wrapping_sub(max)));
+        let (mut mixed, mut count) = ([0; MOST_MIXED], 0);
+        let stretches = maxima.chunks(STRETCH).zip(complemented_minima.chunks(STRETCH));
+        for ((maxima, minima), first) in stretches.zip(groups.step_by(STRETCH)) {
+            // A byte a group, which vector code can write, is then read eight at a time.
+            let mut straddles = [0; STRETCH];
+            for (flag, (&max, &min)) in straddles.iter_mut().zip(maxima.iter().zip(minima)) {
+                *flag = u8::from((max > high) & (min >= low));
             }
-            while straddling != 0 {
-                let start = 64 * (groups.start + span * SPAN + straddling.trailing_zeros() as usize);
-                *mixed.get_mut(count).ok_or(TooMixed)? = start;
-                self.symbols.prefetch(start);
-                (count, straddling) = (count + 1, straddling & (straddling - 1));
+            for (index, &eight) in straddles.as_chunks().0[..maxima.len().div_ceil(8)].iter().enumerate() {
+                let mut flags = u64::from_le_bytes(eight);
+                while flags != 0 {
+                    let start = 64 * (first + 8 * index + flags.trailing_zeros() as usize / 8);
+                    *mixed.get_mut(count).ok_or(TooMixed)? = start;
+                    self.symbols.prefetch(start);
+                    (count, flags) = (count + 1, flags & (flags - 1));
+                }
             }
         }
         let mut best = bound.checked_sub(distance.into());
