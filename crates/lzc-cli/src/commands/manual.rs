@@ -27,7 +27,7 @@ pub fn man_page() -> Result<()> {
     verbatim(&mut roff, "SYNOPSIS", help::USAGE);
     roff.control("SH", ["DESCRIPTION"]).text([roman(help::DESCRIPTION)]).control("SH", ["COMMANDS"]);
     for subcommand in with_every_option.get_subcommands() {
-        let about = subcommand.get_long_about().or(subcommand.get_about()).map(ToString::to_string);
+        let about = subcommand.get_about().map(ToString::to_string);
         roff.control("TP", []).text([bold(subcommand.get_name())]).text([roman(about.unwrap_or_default())]);
     }
     roff.to_writer(&mut page)?;

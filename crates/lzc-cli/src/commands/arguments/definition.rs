@@ -77,8 +77,9 @@ pub struct Options {
     /// The number of threads; 0 means one a core
     #[arg(short = 'T', long, value_name = "N", default_value_t = 0)]
     pub threads: usize,
-    /// Cap the memory, as 600M or 50%; compression's default is 2G
-    #[arg(long, value_name = "SIZE", value_parser = sizes::parse)]
+    /// Cap the memory: 600M, 1.5GiB, 50%; the least is 64M.
+    /// The default is $LZC_MEMORY, or 2G to compress
+    #[arg(long, value_name = "SIZE", value_parser = sizes::parse, verbatim_doc_comment)]
     pub memory: Option<u64>,
     /// Give each phrase its nearest source; the same as -7
     #[arg(long)]
