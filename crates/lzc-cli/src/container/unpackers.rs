@@ -11,6 +11,8 @@ use crate::codes::{Damage, StreamReader, Streams};
 
 /// The copies are made in order, and this many threads keep ahead of them.
 const MOST_HELPERS: usize = 3;
+/// The buffers of a block can reach 3.5 MiB, and this many fit the decoder's memory.
+const MOST_BLOCKS: usize = 4;
 /// A smaller payload is read sooner than it is handed over.
 const LEAST_SHARED_PAYLOAD: usize = 8 << 10;
 
@@ -67,10 +69,10 @@ impl Unpackers {
 
     /// How many blocks should be under way.
     pub fn depth(&self) -> usize {
-        self.helpers
-            .as_ref()
-            .filter(|helpers| !helpers.threads.is_empty())
-            .map_or(1, |helpers| helpers.threads.len() + 2)
+        match self.helpers.as_ref().map_or(0, |helpers| helpers.threads.len()) {
+            0 => 1,
+            helpers => MOST_BLOCKS.min(helpers + 2),
+        }
     }
 
     pub fn submit(&mut self, header: BlockHeader, buffers: Buffers) -> Ticket {

@@ -42,14 +42,17 @@ impl AnsWriter {
         let mut bits = Backwards { start: room, bytes: &mut self.backwards[..room], pending: 0, pending_bits: 0 };
         let (mut states, groups) = ([1u32 << log; STATES], symbols.len().div_ceil(GROUP));
         let (choices, steps, next_states) = (&self.clusters.choices[..], &self.steps[..], &self.next_states[..]);
-        let mut encode = |bits: &mut Backwards, index: usize, lane: usize| {
-            let context = contexts.map_or(0, |contexts| usize::from(contexts[index]));
-            let step =
-                steps[256 * usize::from(choices[context * groups + index / GROUP]) + usize::from(symbols[index])];
-            let (state, width) = (states[lane], states[lane].wrapping_add(step.width_bias) >> 16);
-            bits.prepend(u64::from(state) & low_mask(width), width);
-            states[lane] = next_states[(state >> width).wrapping_add(step.list_bias) as usize].into();
-        };
+        let mut encode = inlined(
+            #[inline(always)]
+            |bits, index, lane| {
+                let context = contexts.map_or(0, |contexts| usize::from(contexts[index]));
+                let step =
+                    steps[256 * usize::from(choices[context * groups + index / GROUP]) + usize::from(symbols[index])];
+                let (state, width) = (states[lane], states[lane].wrapping_add(step.width_bias) >> 16);
+                bits.prepend(u64::from(state) & low_mask(width), width);
+                states[lane] = next_states[(state >> width).wrapping_add(step.list_bias) as usize].into();
+            },
+        );
         let turns = symbols.len() / STATES;
         for lane in (0..symbols.len() % STATES).rev() {
             encode(&mut bits, turns * STATES + lane, lane);
@@ -107,6 +110,11 @@ impl AnsWriter {
         }
         log
     }
+}
+
+/// A closure can bear an attribute only as an argument.
+fn inlined<F: FnMut(&mut Backwards, usize, usize)>(closure: F) -> F {
+    closure
 }
 
 /// Bits that grow towards the front of a buffer.

@@ -1,9 +1,13 @@
 //! Near matches from two hash tables: one keyed on a few bytes, one on eight.
 
+use std::hint::select_unpredictable;
+
 use lz_core::internal::{OutOfMemory, Pages, common_prefix, prefetch};
 
 /// How many bytes from a position must lie in the text for it to be searched or noted.
 pub(super) const MARGIN: usize = 24;
+/// The bits of hash in an entry.
+const TAG_BITS: u32 = u8::BITS;
 const MIXER: u64 = 0x9e37_79b9_7f4a_7c15;
 
 /// A possible copy.
@@ -31,15 +35,17 @@ impl Match {
 
     #[inline(always)]
     pub fn better(self, other: Self) -> Self {
-        std::hint::select_unpredictable(other.gain() > self.gain(), other, self)
+        select_unpredictable(other.gain() > self.gain(), other, self)
     }
 }
 
-/// Each bucket holds the latest `WAYS` positions of its keys, counted from `base`.
+/// Each bucket holds the latest `WAYS` entries of its keys.
+///
+/// An entry is the low bits of a position above more bits of its hash, which spare most cache misses on text that cannot
+/// match. Every candidate is compared, so an entry whose position has wrapped around does no harm.
 pub(super) struct Finder<'a, const WAYS: usize> {
     /// The window up to the end of the unit.
     text: &'a [u8],
-    base: usize,
     shift: u32,
     /// The buckets of the short keys and of the long keys, in turn.
     buckets: &'a mut [[u32; WAYS]],
@@ -54,46 +60,65 @@ impl<'a, const WAYS: usize> Finder<'a, WAYS> {
         Pages::zeroed(2 << bits.min(len.ilog2() + 2).max(8))
     }
 
-    pub fn new(text: &'a [u8], base: usize, tables: &'a mut [u32]) -> Self {
+    pub fn new(text: &'a [u8], tables: &'a mut [u32]) -> Self {
         let buckets = tables.as_chunks_mut().0;
-        Self { text, base, shift: u64::BITS - buckets.len().ilog2(), buckets }
+        Self { text, shift: u64::BITS - buckets.len().ilog2() - TAG_BITS, buckets }
     }
 
+    /// The bucket and the entry of `position`, under its short key and its long one.
     #[inline(always)]
-    fn buckets_of(&self, position: usize) -> [usize; 2] {
-        let word = words(self.text, position)[0];
-        let hash = |key: u64| (key.wrapping_mul(MIXER) >> self.shift) as usize;
-        [hash(word << (64 - 8 * Self::SHORT_KEY)) & !1, hash(word) | 1]
+    fn places(&self, position: usize) -> [(usize, u32); 2] {
+        let word = u64::from_le_bytes(self.text[position..position + 8].as_chunks().0[0]);
+        let [short, long] = [word << (64 - 8 * Self::SHORT_KEY), word];
+        let [short, long] = [short.wrapping_mul(MIXER) >> self.shift, long.wrapping_mul(MIXER) >> self.shift];
+        let entry = |hash: u64| (position as u32) << TAG_BITS | u32::from(hash as u8);
+        [((short >> TAG_BITS) as usize & !1, entry(short)), ((long >> TAG_BITS) as usize | 1, entry(long))]
     }
 
     /// Starts loading the buckets of `position`.
     #[inline(always)]
     pub fn expect(&self, position: usize) {
-        self.buckets_of(position).into_iter().for_each(|bucket| prefetch(self.buckets, bucket));
+        let [(short, _), (long, _)] = self.places(position);
+        prefetch(self.buckets, short);
+        prefetch(self.buckets, long);
     }
 
-    /// Notes `position`, and returns what its buckets held.
+    /// Notes `position`, and returns how its entries differ from those that their buckets held.
     #[inline(always)]
     pub fn note(&mut self, position: usize) -> [[u32; WAYS]; 2] {
-        let [short, long] = self.buckets_of(position);
-        [self.enter(short, position), self.enter(long, position)]
+        let [short, long] = self.places(position);
+        [self.enter(short), self.enter(long)]
     }
 
     #[inline(always)]
-    fn enter(&mut self, bucket: usize, position: usize) -> [u32; WAYS] {
-        let before = self.buckets[bucket];
-        self.buckets[bucket][1..].copy_from_slice(&before[..WAYS - 1]);
-        self.buckets[bucket][0] = (position - self.base) as u32;
-        before
+    fn enter(&mut self, (bucket, entry): (usize, u32)) -> [u32; WAYS] {
+        let bucket = &mut self.buckets[bucket];
+        let mut differences = *bucket;
+        bucket[1..].copy_from_slice(&differences[..WAYS - 1]);
+        bucket[0] = entry;
+        for difference in &mut differences {
+            *difference = entry.wrapping_sub(*difference);
+        }
+        differences
     }
 
-    /// The best match that the tables know for `position`, which lies after all that was noted. It is noted too.
+    /// The best match that the tables know for `position`, which is not 0. It is noted too.
     #[inline(always)]
     pub fn search(&mut self, position: usize) -> Match {
-        let ([short, long], mut best) = (self.note(position), Match::NONE);
-        for &entry in short[..WAYS.div_ceil(4)].iter().chain(&long) {
-            let distance = position - self.base - entry as usize;
-            best = best.better(Match::far(self.len_at(position, distance), distance));
+        let [short, long] = self.note(position);
+        // Without a candidate, the byte before is one that is in the cache.
+        let mut distance = distance_or(short[0], 1);
+        if WAYS == 1 {
+            distance = distance_or(long[0], distance);
+        }
+        let mut best = Match::NONE.better(Match::far(self.len_at(position, distance), distance));
+        if WAYS > 1 {
+            for differences in [&short[1..WAYS.div_ceil(4)], &long] {
+                for &difference in differences {
+                    let distance = distance_or(difference, 1);
+                    best = best.better(Match::far(self.len_at(position, distance), distance));
+                }
+            }
         }
         best
     }
@@ -115,4 +140,11 @@ impl<'a, const WAYS: usize> Finder<'a, WAYS> {
 fn words(text: &[u8], position: usize) -> [u64; 2] {
     let words = text[position..position + 16].as_chunks().0;
     [u64::from_le_bytes(words[0]), u64::from_le_bytes(words[1])]
+}
+
+/// The distance between two entries if their bits of hash agree, else `otherwise`. It is never 0.
+#[inline(always)]
+fn distance_or(difference: u32, otherwise: usize) -> usize {
+    let distance = difference.rotate_right(TAG_BITS);
+    select_unpredictable((1..1 << (u32::BITS - TAG_BITS)).contains(&distance), distance as usize, otherwise)
 }

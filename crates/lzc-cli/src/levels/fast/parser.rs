@@ -26,7 +26,7 @@ pub(super) fn parse<const WAYS: usize, const THOROUGH: bool>(
 ) -> Result<(), OutOfMemory> {
     let (text, base) = (&text[..unit.range.end], unit.range.start.saturating_sub(effort.history));
     let mut tables = Finder::<WAYS>::tables(effort.table_bits, text.len() - base)?;
-    let finder = Finder::<WAYS>::new(text, base, &mut tables);
+    let finder = Finder::<WAYS>::new(text, &mut tables);
     let mut parser = Parser::<WAYS, THOROUGH> { text, finder, repeats: &unit.repeats, recent: [1; 2], noted: base };
     Cpu::detect().run(
         #[inline(always)]
@@ -80,7 +80,9 @@ impl<const WAYS: usize, const THOROUGH: bool> Parser<'_, WAYS, THOROUGH> {
                     self.noted = self.noted.max(end.saturating_sub(effort.copy_tail));
                     self.note_until(end);
                 } else {
-                    [position + 1, end - 2, end - 1].into_iter().for_each(|position| _ = self.finder.note(position));
+                    self.finder.note(position + 1);
+                    self.finder.note(end - 2);
+                    self.finder.note(end - 1);
                 }
             }
             packer.literals(start - covered);
