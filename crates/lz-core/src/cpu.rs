@@ -28,6 +28,12 @@ impl Cpu {
         Self::PORTABLE
     }
 
+    /// Whether AVX2 instructions may be used.
+    #[inline(always)]
+    pub fn has_avx2(self) -> bool {
+        self.modern_x86
+    }
+
     /// Runs `kernel` compiled for this processor.
     ///
     /// Only inlined code gains, so mark the closure and what it calls `#[inline(always)]`. The kernel's argument is a

@@ -12,7 +12,7 @@ pub(super) const DEPTHS: [u16; 32] = [
     0, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 16, 18, 20, 22, 24, 28, 32, 36, 40, 48, 56, 64, 80, 96, 128,
     176, 256,
 ];
-pub(super) const DEEPEST: usize = DEPTHS[DEPTHS.len() - 1] as usize;
+const DEEPEST: usize = DEPTHS[DEPTHS.len() - 1] as usize;
 
 /// For each length, the index of the greatest of `DEPTHS` that it reaches.
 const LEVELS: [u8; DEEPEST + 1] = {

@@ -5,7 +5,7 @@
 
 use std::ops::Range;
 
-use super::intervals::{DEEPEST, DEPTHS, IntervalTree, MOST_LEAVES, ROOT, depth, parent};
+use super::intervals::{DEPTHS, IntervalTree, MOST_LEAVES, Node, ROOT, depth, parent};
 use crate::cpu::prefetch;
 use crate::pages::{HUGE_PAGE, OutOfMemory, Pages};
 use crate::workers::Workers;
@@ -13,6 +13,9 @@ use crate::workers::Workers;
 /// The positions whose paths are loaded together.
 const BATCH: usize = 128;
 const BYTES_PER_POSITION: u64 = 13;
+
+/// The nodes from a leaf up to the root.
+type Path = [u32; DEPTHS.len()];
 
 /// At least `len` bytes here equal those `distance` bytes earlier.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -107,7 +110,7 @@ impl NearestMatches {
         lists.bounds.clear();
         lists.bounds.reserve_exact(capacity + 1);
         lists.bounds.push(0);
-        let mut used = 0;
+        let (mut used, mut paths) = (0, [Path::default(); BATCH]);
         while let Some(piece) = self.pieces.pop_if(|piece| piece.start < end) {
             let room = (capacity + 1 - lists.bounds.len()).min((lists.matches.len() - used) / DEPTHS.len());
             let batch = piece.start..piece.end.min(end).min(piece.start + BATCH.min(room));
@@ -117,9 +120,11 @@ impl NearestMatches {
             if batch.is_empty() {
                 break;
             }
-            self.load_paths(batch.len());
-            for position in batch.clone() {
-                used += self.visit(position, piece.end - position, &mut lists.matches[used..][..DEPTHS.len()]);
+            self.trace(batch.len(), &mut paths);
+            let nodes = &mut self.tree.nodes[..];
+            for (position, path) in batch.clone().zip(&paths) {
+                let (here, room) = ((position - self.base + 1) as u32, (piece.end - position) as u32);
+                used += visit(nodes, path, here, room, &mut lists.matches[used..][..DEPTHS.len()]);
                 lists.bounds.push(used as u32);
             }
             match lists.pieces.last_mut() {
@@ -129,44 +134,43 @@ impl NearestMatches {
         }
     }
 
-    /// Brings the paths of the next `count` positions into the cache, a level at a time so that the misses overlap.
-    fn load_paths(&self, mut count: usize) {
+    /// Follows the paths of the next `count` positions, a level at a time so that the cache misses overlap.
+    fn trace(&mut self, mut count: usize, paths: &mut [Path; BATCH]) {
         let (nodes, leaves) = (&self.tree.nodes[..], &self.tree.leaves[self.visited..]);
-        let mut cursors = [0; BATCH];
-        cursors[..count].copy_from_slice(&leaves[..count]);
+        self.visited += count;
         leaves.iter().skip(count).take(count).for_each(|&leaf| prefetch(nodes, leaf as usize));
-        while count > 0 {
+        paths.iter_mut().zip(&leaves[..count]).for_each(|(path, &leaf)| path[0] = leaf);
+        let mut unfinished: [u8; BATCH] = std::array::from_fn(|index| index as u8);
+        for step in 1..DEPTHS.len() {
             let mut kept = 0;
             for index in 0..count {
-                let above = parent(nodes[cursors[index % BATCH] as usize]);
+                let which = unfinished[index % BATCH];
+                let path = &mut paths[usize::from(which) % BATCH];
+                let above = parent(nodes[path[step - 1] as usize]);
                 prefetch(nodes, above);
-                cursors[kept % BATCH] = above as u32;
+                path[step] = above as u32;
+                unfinished[kept % BATCH] = which;
                 kept += usize::from(above != ROOT);
             }
             count = kept;
         }
     }
+}
 
-    /// Writes the matches of `position`, whose piece has `room` bytes from there on, and returns their number.
-    #[inline(always)]
-    fn visit(&mut self, position: usize, room: usize, matches: &mut [Match]) -> usize {
-        let nodes = &mut self.tree.nodes[..];
-        let (here, room) = ((position - self.base + 1) as u32, room.min(DEEPEST) as u32);
-        let mut index = self.tree.leaves[self.visited] as usize;
-        self.visited += 1;
-        let (mut count, mut nearest) = (0, 0);
-        while index != ROOT {
-            let node = &mut nodes[index];
-            let (len, latest) = (u32::from(depth(*node)), node[1]);
-            matches[count % DEPTHS.len()] = Match { distance: here - latest, len: len.min(room) };
-            count += usize::from(latest > nearest);
-            nearest = nearest.max(latest);
-            // Past the end of its piece, the indexed suffix is not the text's.
-            node[1] = if len <= room { here } else { latest };
-            index = parent(*node);
-        }
-        count
+/// Leaves `here` in the nodes of its path, writes its matches and returns their number. Its piece has `room` bytes left.
+#[inline(always)]
+fn visit(nodes: &mut [Node], path: &Path, here: u32, room: u32, matches: &mut [Match]) -> usize {
+    let (mut count, mut nearest) = (0, 0);
+    for &index in path.iter().take_while(|&&index| index as usize != ROOT) {
+        let node = &mut nodes[index as usize];
+        let (len, latest) = (u32::from(depth(*node)), node[1]);
+        matches[count % DEPTHS.len()] = Match { distance: here - latest, len: len.min(room) };
+        count += usize::from(latest > nearest);
+        nearest = nearest.max(latest);
+        // Past the end of its piece, the indexed suffix is not the text's.
+        node[1] = if len <= room { here } else { latest };
     }
+    count
 }
 
 #[cfg(test)]

@@ -1,5 +1,7 @@
 //! The textbook Elias codes of numbers from 1.
 
+use lz_core::internal::Cpu;
+
 use super::Damage;
 use super::bits::{BitReader, BitWriter, low_mask};
 use super::fitted::BIT;
@@ -70,7 +72,7 @@ impl Pricing for Elias {
         *run = if step == Step::Literal { *run + 1 } else { 0 };
     }
 
-    fn site<'a>(&'a self, run: &'a u64, _: &'a [u8], _: usize) -> impl Site {
+    fn site<'a>(&'a self, _: Cpu, run: &'a u64, _: &'a [u8], _: usize) -> impl Site {
         EliasSite { elias: *self, run: *run }
     }
 }

@@ -1,5 +1,7 @@
 //! What a cost-driven parser needs to know of a code.
 
+use lz_core::internal::Cpu;
+
 /// One phrase.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Step {
@@ -32,12 +34,12 @@ pub(crate) trait Pricing: Clone + Send + Sync {
 
     fn advance(state: &mut Self::State, step: Step);
 
-    fn site<'a>(&'a self, state: &'a Self::State, text: &'a [u8], position: usize) -> impl Site;
+    fn site<'a>(&'a self, cpu: Cpu, state: &'a Self::State, text: &'a [u8], position: usize) -> impl Site;
 
     /// Says that the prices at `position` will soon be asked for.
     fn prefetch(&self, _text: &[u8], _position: usize) {}
 
-    fn learn(&mut self, _state: &Self::State, _text: &[u8], _position: usize, _step: Step) {}
+    fn learn(&mut self, _cpu: Cpu, _state: &Self::State, _text: &[u8], _position: usize, _step: Step) {}
 
     /// Brings the price tables up to date with what was learnt. It comes before the first price is asked for.
     fn refresh(&mut self) {}

@@ -2,7 +2,7 @@
 
 use lz_core::internal::Cpu;
 
-use super::blend::{Blend, Distribution, PRECISION, Tables};
+use super::blend::{Blend, Distribution, Learner, PRECISION};
 use super::model::{self, Channel, Context};
 use super::range::RangeDecoder;
 use super::state::{LITERAL, Source};
@@ -27,14 +27,14 @@ impl AdaptiveDecoder {
         };
         Cpu::detect().run(
             #[inline(always)]
-            |_| read_phrases(model, coded, cursor),
+            |cpu| read_phrases(cpu, model, coded, cursor),
         )
     }
 }
 
 #[inline(always)]
-fn read_phrases(model: &mut Model, coded: &[u8], cursor: &mut Cursor) -> Result<(), Damage> {
-    let mut reader = Reader { tables: &mut model.tables, coder: RangeDecoder::new(coded) };
+fn read_phrases(cpu: Cpu, model: &mut Model, coded: &[u8], cursor: &mut Cursor) -> Result<(), Damage> {
+    let mut reader = Reader { tables: model.tables.learner(cpu), coder: RangeDecoder::new(coded) };
     let (mut state, mut pair) = (model.state, 0);
     model.coded = model.coded.wrapping_add(cursor.remaining());
     let byte_at = |cursor: &Cursor, distance| cursor.byte_at(distance).map_or(0, usize::from);
@@ -42,7 +42,7 @@ fn read_phrases(model: &mut Model, coded: &[u8], cursor: &mut Cursor) -> Result<
         let predicted = if state.lens[0] == 0 { 0 } else { byte_at(cursor, state.recent[0]) };
         let position = model.coded.wrapping_sub(cursor.remaining());
         let context = Context { history: state.history.into(), position, pair, predicted };
-        context.literal_half(None).cells.into_iter().for_each(|cell| reader.tables.prefetch(cell));
+        context.literal_half(None).cells.into_iter().for_each(|cell| reader.tables.predictor().prefetch(cell));
         let kind = reader.blended(context.kind(), 0);
         if kind == LITERAL {
             let byte = context.literal(&mut reader, 0);
@@ -76,14 +76,14 @@ fn read_phrases(model: &mut Model, coded: &[u8], cursor: &mut Cursor) -> Result<
 }
 
 struct Reader<'a> {
-    tables: &'a mut Tables,
+    tables: Learner<'a>,
     coder: RangeDecoder<'a>,
 }
 
 impl Reader<'_> {
     #[inline(always)]
     fn symbol(&mut self, distribution: &Distribution) -> usize {
-        let symbol = distribution.symbol_at(self.coder.peek(PRECISION)) % 16;
+        let symbol = distribution.symbol_at(self.tables.predictor().cpu, self.coder.peek(PRECISION));
         let (start, width) = distribution.part(symbol);
         self.coder.take(start, width);
         symbol
@@ -93,14 +93,14 @@ impl Reader<'_> {
 impl Channel for Reader<'_> {
     #[inline(always)]
     fn single(&mut self, cell: usize, _: usize) -> usize {
-        let symbol = self.symbol(&self.tables.alone(cell));
+        let symbol = self.symbol(&self.tables.predictor().single(cell));
         self.tables.learn_single(cell, symbol);
         symbol
     }
 
     #[inline(always)]
     fn blended(&mut self, blend: Blend, _: usize) -> usize {
-        let symbol = self.symbol(&self.tables.average(blend));
+        let symbol = self.symbol(&self.tables.predictor().blended(blend));
         self.tables.learn_blended(blend, symbol);
         symbol
     }

@@ -2,7 +2,7 @@
 
 use lz_core::internal::{Cpu, prefetch};
 
-use super::blend::{Blend, PRECISION, Tables};
+use super::blend::{Blend, Learner, PRECISION};
 use super::model::{Channel, Context, put_copy, put_literal};
 use super::range::RangeEncoder;
 use super::{Model, NEW_MODEL, SAME_MODEL};
@@ -29,7 +29,7 @@ impl AdaptiveEncoder {
         let model = self.model.get_or_insert_with(Model::new);
         Cpu::detect().run(
             #[inline(always)]
-            |_| write_phrases(model, block, &mut self.payload),
+            |cpu| write_phrases(cpu, model, block, &mut self.payload),
         );
         if self.payload.len() >= limit {
             std::mem::swap(&mut self.model, &mut self.backup);
@@ -39,9 +39,9 @@ impl AdaptiveEncoder {
 }
 
 #[inline(always)]
-fn write_phrases(model: &mut Model, block: &Block, payload: &mut Vec<u8>) {
+fn write_phrases(cpu: Cpu, model: &mut Model, block: &Block, payload: &mut Vec<u8>) {
     let (text, start, mut state) = (block.text, block.range.start, model.state);
-    let mut writer = Writer { tables: &mut model.tables, coder: RangeEncoder::new(payload) };
+    let mut writer = Writer { tables: model.tables.learner(cpu), coder: RangeEncoder::new(payload) };
     let (mut position, shift) = (start, model.coded.wrapping_sub(start));
     let to_the_end = Sequence { run: u32::MAX, len: 0, distance: 0 };
     for &Sequence { run, len, distance } in block.sequences.iter().chain([&to_the_end]) {
@@ -67,14 +67,14 @@ fn write_phrases(model: &mut Model, block: &Block, payload: &mut Vec<u8>) {
 }
 
 struct Writer<'a> {
-    tables: &'a mut Tables,
+    tables: Learner<'a>,
     coder: RangeEncoder<'a>,
 }
 
 impl Channel for Writer<'_> {
     #[inline(always)]
     fn single(&mut self, cell: usize, symbol: usize) -> usize {
-        let (start, width) = self.tables.alone(cell).part(symbol);
+        let (start, width) = self.tables.predictor().single(cell).part(symbol);
         self.coder.put(start, width, PRECISION);
         self.tables.learn_single(cell, symbol);
         symbol
@@ -82,7 +82,7 @@ impl Channel for Writer<'_> {
 
     #[inline(always)]
     fn blended(&mut self, blend: Blend, symbol: usize) -> usize {
-        let (start, width) = self.tables.average(blend).part(symbol);
+        let (start, width) = self.tables.predictor().blended(blend).part(symbol);
         self.coder.put(start, width, PRECISION);
         self.tables.learn_blended(blend, symbol);
         symbol

@@ -6,6 +6,7 @@
 mod blend;
 mod decoder;
 mod encoder;
+mod lanes;
 mod model;
 mod prices;
 mod range;
@@ -13,15 +14,13 @@ mod state;
 
 use std::fmt;
 
+pub(crate) use blend::MODEL_MEMORY;
 pub(crate) use decoder::AdaptiveDecoder;
 pub(crate) use encoder::AdaptiveEncoder;
 pub(crate) use prices::AdaptivePrices;
 
 use blend::Tables;
 use state::State;
-
-/// The memory that a model takes. An encoder has two.
-pub(crate) const MODEL_MEMORY: usize = Tables::BYTES;
 
 /// A payload's first byte: whether the block starts a new model or goes on with that of the last adaptive block.
 const NEW_MODEL: u8 = 0;
@@ -42,7 +41,7 @@ impl Model {
     }
 
     fn copy_from(&mut self, other: &Self) {
-        self.tables.copy_from(&other.tables);
+        self.tables.clone_from(&other.tables);
         (self.state, self.coded) = (other.state, other.coded);
     }
 }

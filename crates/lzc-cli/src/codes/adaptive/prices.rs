@@ -2,7 +2,9 @@
 //!
 //! Kinds, literals and lengths are priced from their blends, and distances from a table.
 
-use super::blend::{Blend, Distribution, PRECISION, Tables};
+use lz_core::internal::Cpu;
+
+use super::blend::{Blend, Distribution, Learner, PRECISION, Predictor, Tables};
 use super::model::{
     self, Channel, Context, FAR_SLOTS, HUGE_SLOTS, LOW_BITS, NEAR_SLOTS, ORIGIN, SLOT, len_blend, put_copy,
     put_literal, slot_of,
@@ -14,6 +16,9 @@ use crate::container::MAX_BLOCK;
 
 /// The prices of symbols, by an eighth of their frequency.
 const LOGS: usize = 1 << (PRECISION - 3);
+
+/// What a literal is charged for its decoding time, and a copy twice. Near ties then go to the parse with fewer phrases.
+const TOLL: u32 = BIT / 2;
 
 pub(crate) struct AdaptivePrices {
     tables: Tables,
@@ -36,7 +41,7 @@ impl AdaptivePrices {
 
     #[inline(always)]
     fn of_cell(&self, cell: usize) -> [u16; 16] {
-        let distribution = self.tables.alone(cell);
+        let distribution = self.tables.predictor(Cpu::PORTABLE).single(cell);
         std::array::from_fn(|symbol| self.symbol(&distribution, symbol) as u16)
     }
 
@@ -52,7 +57,7 @@ impl Clone for AdaptivePrices {
     }
 
     fn clone_from(&mut self, other: &Self) {
-        self.tables.copy_from(&other.tables);
+        self.tables.clone_from(&other.tables);
         (self.origins, self.numbers) = (other.origins, other.numbers);
     }
 }
@@ -74,9 +79,17 @@ impl Pricing for AdaptivePrices {
     }
 
     #[inline(always)]
-    fn site<'a>(&'a self, state: &'a State, text: &'a [u8], position: usize) -> impl Site {
+    fn site<'a>(&'a self, cpu: Cpu, state: &'a State, text: &'a [u8], position: usize) -> impl Site {
         let context = Context::at(state, text, 0, position);
-        AdaptiveSite { prices: self, state, context, kinds: self.tables.average(context.kind()), byte: text[position] }
+        let predictor = self.tables.predictor(cpu);
+        AdaptiveSite {
+            prices: self,
+            predictor,
+            state,
+            context,
+            kinds: predictor.blended(context.kind()),
+            byte: text[position],
+        }
     }
 
     #[inline(always)]
@@ -87,17 +100,19 @@ impl Pricing for AdaptivePrices {
             for blend in
                 [context.kind(), context.literal_half(None), context.literal_half(Some(usize::from(byte / 16)))]
             {
-                self.tables.prefetch(blend.cells[2]);
+                self.tables.predictor(Cpu::PORTABLE).prefetch(blend.cells[2]);
             }
         }
     }
 
     #[inline(always)]
-    fn learn(&mut self, state: &State, text: &[u8], position: usize, step: Step) {
+    fn learn(&mut self, cpu: Cpu, state: &State, text: &[u8], position: usize, step: Step) {
         let context = Context::at(state, text, 0, position);
         match step {
-            Step::Literal => put_literal(&mut self.tables, &context, text[position]),
-            Step::Copy { distance, len } => put_copy(&mut self.tables, state, &context, distance, len.min(MAX_BLOCK)),
+            Step::Literal => put_literal(&mut self.tables.learner(cpu), &context, text[position]),
+            Step::Copy { distance, len } => {
+                put_copy(&mut self.tables.learner(cpu), state, &context, distance, len.min(MAX_BLOCK))
+            }
         }
     }
 
@@ -116,7 +131,7 @@ impl Pricing for AdaptivePrices {
 }
 
 /// Learns the symbols and writes nothing.
-impl Channel for Tables {
+impl Channel for Learner<'_> {
     #[inline(always)]
     fn single(&mut self, cell: usize, symbol: usize) -> usize {
         self.learn_single(cell, symbol);
@@ -137,6 +152,7 @@ impl Channel for Tables {
 
 struct AdaptiveSite<'a> {
     prices: &'a AdaptivePrices,
+    predictor: Predictor<'a>,
     state: &'a State,
     context: Context,
     kinds: Distribution,
@@ -152,12 +168,12 @@ impl AdaptiveSite<'_> {
             Source::Near { origin, gap } => u32::from(prices.origins[origin % 16]) + prices.number(NEAR_SLOTS, gap),
             Source::Far { distance } => prices.number(FAR_SLOTS, distance),
         };
-        let head = prices.tables.average(len_blend(self.state, class, 0));
+        let head = self.predictor.blended(len_blend(self.state, class, 0));
         (
-            prices.symbol(&self.kinds, source.kind()) + rest,
+            2 * TOLL + prices.symbol(&self.kinds, source.kind()) + rest,
             #[inline(always)]
             move |len| {
-                let mut bill = Bill { prices, next: Some(&head), total: 0 };
+                let mut bill = Bill { prices, predictor: self.predictor, next: Some(&head), total: 0 };
                 model::len(&mut bill, self.state, class, len);
                 bill.total
             },
@@ -168,7 +184,12 @@ impl AdaptiveSite<'_> {
 impl Site for AdaptiveSite<'_> {
     #[inline(always)]
     fn literal(&self) -> u32 {
-        let mut bill = Bill { prices: self.prices, next: None, total: self.prices.symbol(&self.kinds, LITERAL) };
+        let mut bill = Bill {
+            prices: self.prices,
+            predictor: self.predictor,
+            next: None,
+            total: TOLL + self.prices.symbol(&self.kinds, LITERAL),
+        };
         self.context.literal(&mut bill, self.byte);
         bill.total
     }
@@ -187,6 +208,7 @@ impl Site for AdaptiveSite<'_> {
 /// Adds up the prices of the symbols.
 struct Bill<'a> {
     prices: &'a AdaptivePrices,
+    predictor: Predictor<'a>,
     /// The next blend, if it has been worked out already.
     next: Option<&'a Distribution>,
     total: u32,
@@ -195,7 +217,7 @@ struct Bill<'a> {
 impl Channel for Bill<'_> {
     #[inline(always)]
     fn single(&mut self, cell: usize, symbol: usize) -> usize {
-        self.total += self.prices.symbol(&self.prices.tables.alone(cell), symbol);
+        self.total += self.prices.symbol(&self.predictor.single(cell), symbol);
         symbol
     }
 
@@ -203,7 +225,7 @@ impl Channel for Bill<'_> {
     fn blended(&mut self, blend: Blend, symbol: usize) -> usize {
         self.total += match self.next.take() {
             Some(distribution) => self.prices.symbol(distribution, symbol),
-            None => self.prices.symbol(&self.prices.tables.average(blend), symbol),
+            None => self.prices.symbol(&self.predictor.blended(blend), symbol),
         };
         symbol
     }

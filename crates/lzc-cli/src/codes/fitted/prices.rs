@@ -3,6 +3,8 @@
 //! The code writes the length of a run of literals. A parser needs a price for each literal as it comes, so here each
 //! one pays for the run's going on, and the copy pays for its ending.
 
+use lz_core::internal::Cpu;
+
 use super::{
     BIT, CONTEXTS, COUNT_SYMBOLS, Coded, DISTANCE_MEANINGS, DISTANCE_SYMBOLS, LOW_BITS, Recent, length_context, log2,
 };
@@ -82,7 +84,7 @@ impl Pricing for FittedPrices {
     }
 
     #[inline(always)]
-    fn site<'a>(&'a self, state: &'a State, text: &'a [u8], position: usize) -> impl Site {
+    fn site<'a>(&'a self, _: Cpu, state: &'a State, text: &'a [u8], position: usize) -> impl Site {
         let run_end = &self.run_ends[usize::from(state.was_new)][usize::from(state.run)];
         FittedSite {
             prices: self,
@@ -94,7 +96,7 @@ impl Pricing for FittedPrices {
     }
 
     #[inline(always)]
-    fn learn(&mut self, state: &State, text: &[u8], position: usize, step: Step) {
+    fn learn(&mut self, _: Cpu, state: &State, text: &[u8], position: usize, step: Step) {
         self.run_ends[usize::from(state.was_new)][usize::from(state.run)].add((step != Step::Literal).into());
         let Step::Copy { distance, len } = step else {
             return self.literals.add(text[position]);

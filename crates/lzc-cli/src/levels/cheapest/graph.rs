@@ -10,9 +10,9 @@ use lz_core::internal::common_prefix;
 use crate::codes::fitted::BIT;
 use crate::codes::pricing::{PRICED_LENS, Step};
 
-pub const ARRIVALS: usize = 3;
+pub const ARRIVALS: usize = 2;
 /// An arrival that costs this much more than the cheapest is dropped.
-pub const SPREAD: u32 = 16 * BIT;
+pub const SPREAD: u32 = 12 * BIT;
 /// The rest of a copy is a copy too, so cutting one short pays only where lengths differ much in price: up to here.
 const LONGEST_CUT: usize = 16;
 /// What it is taken to be worth that one long copy ends a byte later than another.
@@ -142,6 +142,16 @@ impl Graph {
             Some(copy) => copy.end - offset,
             None => common_prefix(&here[..here.len().min(LONGEST)], there),
         }
+    }
+
+    /// Whether the only copy among `lens` that would be tried is the rest of one that started at less cost.
+    #[inline(always)]
+    pub fn has_from_cheaper(&self, origin: Origin, distance: usize, lens: RangeInclusive<usize>) -> bool {
+        let end = origin.offset + lens.end();
+        let started_cheaper = |old: &Arrival| {
+            old.distance == distance && self.arrival(end - usize::from(old.len), old.from.into()).cost < origin.cost
+        };
+        *lens.start() > LONGEST_CUT && *lens.end() < LONG && self.arrivals[end % OFFSETS].iter().any(started_cheaper)
     }
 
     /// Adds the copies of the lengths `lens` from one source, at the given prices.

@@ -18,8 +18,8 @@ const OVERLAP: usize = 24;
 const PATIENCE: usize = 16;
 /// The steps between refreshes of the prices.
 const REFRESH: usize = 256;
-/// An arrival is not gone on from if it costs this much more than one further on.
-const SLACK: u32 = 8 * BIT;
+/// An arrival is not gone on from if it costs this much more than one further on; to new sources, half as much.
+const SLACK: u32 = 4 * BIT;
 /// A recent distance is tried even if an earlier one matched this many bytes more, since it leaves another state.
 const SHORTFALL: usize = 2;
 
@@ -49,12 +49,12 @@ impl<P: Pricing> Search<P> {
         sequences.clear();
         Cpu::detect().run(
             #[inline(always)]
-            |_| self.parse_stretches(&text[..segment.range.end], segment, sequences),
+            |cpu| self.parse_stretches(cpu, &text[..segment.range.end], segment, sequences),
         );
     }
 
     #[inline(always)]
-    fn parse_stretches(&mut self, text: &[u8], segment: &Segment, sequences: &mut Vec<Sequence>) {
+    fn parse_stretches(&mut self, cpu: Cpu, text: &[u8], segment: &Segment, sequences: &mut Vec<Sequence>) {
         let (mut position, mut sources) = (segment.range.start, segment.sources());
         let (mut state, mut run, mut unpriced) = (P::State::default(), 0, REFRESH);
         while position < text.len() {
@@ -65,13 +65,13 @@ impl<P: Pricing> Search<P> {
             sources.at(position);
             self.graph.restart(P::recent(&state).first().copied().unwrap_or(0));
             self.states[0][0] = state;
-            let explored = position + self.explore(text, position, sources.clone());
+            let explored = position + self.explore(cpu, text, position, sources.clone());
             // The last steps were chosen without knowing what follows, so the next stretch takes them up again.
             let settled =
                 if explored == text.len() || self.graph.has_long_copy() { text.len() } else { explored - OVERLAP };
             self.graph.trace(&mut self.steps);
             while let Some(step) = self.steps.pop().filter(|_| position < settled) {
-                self.prices.learn(&state, text, position, step);
+                self.prices.learn(cpu, &state, text, position, step);
                 P::advance(&mut state, step);
                 (position, unpriced) = (position + step.len(), unpriced + 1);
                 match step {
@@ -90,7 +90,7 @@ impl<P: Pricing> Search<P> {
 
     /// Tries the steps from each position of the stretch at `start`, and returns how many positions that was.
     #[inline(always)]
-    fn explore(&mut self, text: &[u8], start: usize, mut sources: Sources) -> usize {
+    fn explore(&mut self, cpu: Cpu, text: &[u8], start: usize, mut sources: Sources) -> usize {
         let (graph, states) = (&mut *self.graph, &mut self.states[..OFFSETS]);
         let (mut offset, mut stop) = (0, STRETCH.min(text.len() - start));
         while offset < stop {
@@ -102,7 +102,7 @@ impl<P: Pricing> Search<P> {
             self.prices.prefetch(text, position + AHEAD);
             let mut rival = graph.arrival(offset + 1, 0).cost;
             if graph.reach > offset {
-                rival = rival.min(graph.arrival(graph.reach, 0).cost + SLACK);
+                rival = rival.min(graph.arrival(graph.reach, 0).cost);
             }
             let limit = (graph.arrival(offset, 0).cost + SPREAD).min(rival + SLACK).min(UNREACHED);
             for slot in 0..ARRIVALS {
@@ -118,13 +118,13 @@ impl<P: Pricing> Search<P> {
                 states[offset % OFFSETS][slot] = state;
                 let state = &states[offset % OFFSETS][slot];
                 let (site, origin) =
-                    (self.prices.site(state, text, position), Origin { offset, slot, cost: arrival.cost });
+                    (self.prices.site(cpu, state, text, position), Origin { offset, slot, cost: arrival.cost });
                 if arrival.cost < graph.limit(offset + 1) {
                     let cost = arrival.cost + site.literal();
                     graph.arrive(offset + 1, Arrival { cost, len: 0, from: slot as u16, distance: arrival.distance });
                 }
                 let covered = try_recent(graph, text, position, origin, P::recent(state), &site);
-                if slot == 0 && arrival.cost < rival {
+                if slot == 0 && arrival.cost < rival + SLACK / 2 {
                     try_sources(graph, text, position, origin, &sources, covered, &site);
                 }
             }
@@ -188,7 +188,9 @@ fn try_sources(
             len = graph.match_len(text, position, origin.offset, distance, len);
         }
         if len > covered {
-            graph.copy(origin, distance, covered + 1..=len, site.distance(distance));
+            if !graph.has_from_cheaper(origin, distance, covered + 1..=len) {
+                graph.copy(origin, distance, covered + 1..=len, site.distance(distance));
+            }
             covered = len;
         }
     }

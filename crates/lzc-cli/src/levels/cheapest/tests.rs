@@ -1,3 +1,5 @@
+use lz_core::internal::Cpu;
+
 use super::budget::{Lanes, Shares};
 use super::*;
 use crate::codes::fitted::BIT;
@@ -123,16 +125,16 @@ fn prices_fall_for_what_was_learnt() {
     fn check<P: Pricing>(mut prices: P) {
         let (text, state) = ([b'a'; 2000], P::State::default());
         let mut after_learning = |step, times| {
-            (0..times).for_each(|_| prices.learn(&state, &text, 1000, step));
+            (0..times).for_each(|_| prices.learn(Cpu::detect(), &state, &text, 1000, step));
             prices.refresh();
-            let site = prices.site(&state, &text, 1000);
+            let site = prices.site(Cpu::detect(), &state, &text, 1000);
             let (distance, len) = site.distance(900);
             (site.literal(), distance + len(40))
         };
         let (literal, copy) = after_learning(Step::Literal, 0);
         assert!(literal >= 8 * BIT && copy >= 16 * BIT);
         assert!(after_learning(Step::Literal, 1000).0 < BIT);
-        assert!(after_learning(Step::Copy { distance: 900, len: 40 }, 3000).1 < 6 * BIT);
+        assert!(after_learning(Step::Copy { distance: 900, len: 40 }, 3000).1 < 7 * BIT);
     }
     check(AdaptivePrices::new());
     check(FittedPrices::new());
