@@ -168,7 +168,7 @@ impl StreamWriter {
         self.symbols.extend_from_slice(&block.text[position..block.range.end]);
 
         let start = self.bits.position();
-        if self.tries_fitted() {
+        if self.tries_fitted() && !looks_random(&self.symbols) {
             self.bits.put(1, 1);
             self.ans.write(&mut self.bits, &self.symbols, None, self.rounds);
             if self.bits.position() - start < 8 * count {
@@ -179,4 +179,12 @@ impl StreamWriter {
         self.bits.put(0, 1);
         self.bits.put_bytes(&self.symbols);
     }
+}
+
+/// Whether no part of `bytes` could shrink by a thirty-second of a bit a byte, so that fitting tables is a waste of time.
+fn looks_random(bytes: &[u8]) -> bool {
+    const PART: usize = 16 << 10;
+    let is_flat =
+        |part: &[u8]| total_price(histogram_of(part.iter().copied())) > PART as u64 * u64::from(8 * BIT - BIT / 32);
+    bytes.last_chunk::<PART>().is_some_and(|last| is_flat(last)) && bytes.chunks_exact(PART).all(is_flat)
 }

@@ -67,10 +67,9 @@ fn packed(bits: &str) -> Vec<u8> {
 /// The payload for (run, distance, length) triples in the gamma code.
 fn payload(copies: &[(u64, u64, u64)], literals: &[u8]) -> Vec<u8> {
     let mut bits = delta(copies.len() as u64 + 1) + &delta(literals.len() as u64 + 1);
-    let numbers: [fn(&(u64, u64, u64)) -> u64; 3] = [|copy| copy.1, |copy| copy.0 + 1, |copy| copy.2];
-    for number in numbers {
+    for stream in 0..3 {
         bits += "00";
-        bits.extend(copies.iter().map(number).map(gamma));
+        bits.extend(copies.iter().map(|&(run, distance, len)| gamma([distance, run + 1, len][stream])));
     }
     if !literals.is_empty() {
         bits += "0";

@@ -26,7 +26,9 @@ const MANTISSA_LOGS: [u32; 257] = {
         while bit < FRACTION_BITS + FINE_BITS {
             power = (power * power) >> 30;
             log = 2 * log + (power >> 31) as u32;
-            power >>= power >> 31;
+            if power >= 1 << 31 {
+                power /= 2;
+            }
             bit += 1;
         }
         logs[index] = log;
