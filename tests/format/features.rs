@@ -1,0 +1,82 @@
+//! What the second decoder met, so that a test can show how much of the format it covers.
+
+use std::collections::BTreeMap;
+use std::ops::RangeInclusive;
+
+/// Each feature with its values; for a yes or no, these are 1 and 0.
+const ALL: &[(&str, RangeInclusive<usize>)] = &[
+    ("further member", 1..=1),
+    ("zeros after the last member", 0..=1),
+    ("empty member", 0..=1),
+    ("member longer than its window", 0..=1),
+    // Kind 0 is the header.
+    ("stored block after kind", 0..=3),
+    ("streams block after kind", 0..=3),
+    ("adaptive block after kind", 0..=3),
+    ("block of 4 MiB", 0..=1),
+    ("copy overlaps itself", 0..=1),
+    ("copy from an earlier block", 0..=1),
+    // Streams blocks.
+    ("block with the most copies and literals", 0..=1),
+    ("block without copies", 0..=1),
+    ("block without literals", 0..=1),
+    ("literals after the last copy", 0..=1),
+    ("fitted literals", 0..=1),
+    ("distance mode", 0..=3),
+    ("run mode", 0..=2),
+    ("length mode", 0..=2),
+    ("run context", 0..=7),
+    ("length context", 0..=7),
+    ("run has raw bits", 0..=1),
+    ("length has raw bits", 0..=1),
+    ("fitted recent", 0..=3),
+    ("fitted near origin", 0..=7),
+    ("fitted near width", 1..=12),
+    ("distance kind", 0..=5),
+    ("distance enters R twice", 0..=1),
+    // Symbol streams.
+    ("empty symbol stream", 0..=1),
+    ("slot bits", 4..=11),
+    ("roots by table", 0..=1),
+    ("table of one symbol", 0..=1),
+    ("count raised to 1", 0..=1),
+    ("bits of a choice", 0..=4),
+    ("tables switch with contexts", 0..=1),
+    ("choice starts within a context", 0..=1),
+    ("choice passes to the next context", 0..=1),
+    ("zeros before the states", 0..=7),
+    // Adaptive blocks.
+    ("new model replaces one", 0..=1),
+    ("model goes on after kind", 1..=3),
+    // Kinds 14 and 15 take 8 GiB of output or more.
+    ("phrase kind", 0..=13),
+    ("literal mixer", 0..=11),
+    ("adaptive near origin", 0..=13),
+    ("raw fields in a number", 0..=2),
+    ("last symbol exceeds its width", 0..=1),
+    ("recent distance spelled out", 0..=1),
+    ("length class", 0..=15),
+    ("length head", 0..=15),
+];
+
+#[derive(Default)]
+pub struct Features(BTreeMap<(usize, &'static str), u64>);
+
+impl Features {
+    pub fn note(&mut self, feature: &'static str, value: impl Into<usize>) {
+        *self.0.entry((value.into(), feature)).or_default() += 1;
+    }
+
+    fn count(&self, feature: &'static str, value: usize) -> u64 {
+        *self.0.get(&(value, feature)).unwrap_or(&0)
+    }
+
+    /// The features and values that never occurred.
+    pub fn missing(&self) -> Vec<(&'static str, usize)> {
+        for (_, feature) in self.0.keys() {
+            assert!(ALL.iter().any(|(name, _)| name == feature), "{feature:?} is not in the list of features");
+        }
+        let all = ALL.iter().flat_map(|(name, values)| values.clone().map(|value| (*name, value)));
+        all.filter(|&(name, value)| self.count(name, value) == 0).collect()
+    }
+}
