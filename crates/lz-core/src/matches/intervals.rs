@@ -1,5 +1,8 @@
 //! The tree of LCP intervals: a suffix tree's inner nodes, with their depths rounded down to a few values.
 
+use std::ops::Range;
+
+use bytemuck::cast_slice_mut;
 use libsais::SuffixArrayConstruction;
 
 use crate::cpu::prefetch;
@@ -51,44 +54,57 @@ pub(super) struct IntervalTree {
 }
 
 impl IntervalTree {
-    /// The tree of `text`, which is freed as soon as it has served: the peak is 13 bytes for each of its own.
-    pub fn new(text: Pages<u8>, workers: &Workers) -> Result<Self, OutOfMemory> {
-        let len = text.len();
+    /// The tree of the `pieces` of `text`, joined. The peak is 13 bytes for each of theirs.
+    pub fn new(text: &[u8], pieces: &[Range<usize>], workers: &Workers) -> Result<Self, OutOfMemory> {
+        let len = pieces.iter().map(Range::len).sum();
         assert!(len < MOST_LEAVES);
-        // The suffix array lies in the upper half. The nodes grow from below and never catch up with the row being read.
+        // The joined text lies at the start and the suffix array in the upper half. The nodes then grow from the start,
+        // and never catch up with the row being read.
         let mut nodes = Pages::<Node>::zeroed(len + 2)?;
+        let (mut levels, mut leaves) = (Pages::zeroed(len)?, Pages::zeroed(len)?);
         let words = nodes.as_flattened_mut();
         let first_row = words.len() - len;
-        let suffixes = &mut words[first_row..];
-        if len > 1 {
-            let sorter = SuffixArrayConstruction::for_text(&text[..]);
-            let sorter = sorter.in_borrowed_buffer(bytemuck::cast_slice_mut::<u32, i32>(suffixes));
-            sorter.single_threaded().run().map_err(|_| OutOfMemory { bytes: len })?;
+        let (lower, suffixes) = words.split_at_mut(first_row);
+        let (joined, unused) = cast_slice_mut::<u32, u8>(lower).split_at_mut(len);
+        let mut filled = 0;
+        for piece in pieces {
+            joined[filled..][..piece.len()].copy_from_slice(&text[piece.clone()]);
+            filled += piece.len();
         }
-        let levels = levels_shared_with_next(&text, suffixes, workers)?;
-        drop(text);
-        let mut leaves = Pages::zeroed(len)?;
+        let sort = || {
+            let sorter = SuffixArrayConstruction::for_text(joined);
+            len < 2 || sorter.in_borrowed_buffer(cast_slice_mut::<u32, i32>(suffixes)).single_threaded().run().is_ok()
+        };
+        // The sort takes one thread, so another can take the page faults of what follows.
+        let touch = |bytes: &mut [u8]| bytes.iter_mut().step_by(4096).for_each(|byte| *byte = 1);
+        if !workers.join(sort, || [&mut levels[..], cast_slice_mut(&mut leaves), unused].map(touch)).0 {
+            return Err(OutOfMemory { bytes: len });
+        }
+        find_levels(joined, suffixes, &mut levels, workers);
         link(words, first_row, &levels, &mut leaves);
+        nodes[ROOT] = Node::default();
         Ok(Self { nodes, leaves })
     }
 }
 
+/// The level that each row shares with the next.
+///
 /// Comparing directly costs one cache miss a row, where the linear-time methods cost three, and the cap keeps it linear.
-fn levels_shared_with_next(text: &[u8], suffixes: &[u32], workers: &Workers) -> Result<Pages<u8>, OutOfMemory> {
+fn find_levels(text: &[u8], suffixes: &[u32], levels: &mut [u8], workers: &Workers) {
     const ROWS: usize = 1 << 16;
-    let mut levels = Pages::zeroed(text.len())?;
+    levels.last_mut().into_iter().for_each(|last| *last = 0);
     workers.for_each(levels.chunks_mut(ROWS).enumerate(), |(chunk, levels)| {
         let suffixes = &suffixes[chunk * ROWS..];
         for (row, (level, pair)) in levels.iter_mut().zip(suffixes.windows(2)).enumerate() {
             if let Some(&ahead) = suffixes.get(row + AHEAD) {
                 prefetch(text, ahead as usize);
-                prefetch(text, ahead as usize + 48);
+                prefetch(text, ahead as usize + 64);
+                prefetch(text, ahead as usize + 128);
             }
             let (this, next) = (&text[pair[0] as usize..], &text[pair[1] as usize..]);
             *level = LEVELS[common_prefix(&this[..this.len().min(DEEPEST)], next)];
         }
     });
-    Ok(levels)
 }
 
 /// Makes the nodes in one pass over the rows, with a stack of the intervals that are still open.

@@ -7,7 +7,7 @@ use std::ops::Range;
 
 use super::intervals::{DEPTHS, IntervalTree, MOST_LEAVES, Node, ROOT, depth, parent};
 use crate::cpu::prefetch;
-use crate::pages::{HUGE_PAGE, OutOfMemory, Pages};
+use crate::pages::{HUGE_PAGE, OutOfMemory};
 use crate::workers::Workers;
 
 /// The positions whose paths are loaded together.
@@ -88,14 +88,9 @@ impl NearestMatches {
     pub fn new(text: &[u8], mut pieces: Vec<Range<usize>>, workers: &Workers) -> Result<Self, OutOfMemory> {
         let base = pieces.first().map_or(0, |first| first.start);
         assert!(pieces.last().is_none_or(|last| last.end - base <= Self::MOST_SPAN));
-        let mut joined = Pages::zeroed(pieces.iter().map(Range::len).sum())?;
-        let mut filled = 0;
-        for piece in &pieces {
-            joined[filled..][..piece.len()].copy_from_slice(&text[piece.clone()]);
-            filled += piece.len();
-        }
+        let tree = IntervalTree::new(text, &pieces, workers)?;
         pieces.reverse();
-        Ok(Self { tree: IntervalTree::new(joined, workers)?, pieces, base, visited: 0 })
+        Ok(Self { tree, pieces, base, visited: 0 })
     }
 
     /// The first position not yet visited.

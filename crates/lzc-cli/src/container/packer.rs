@@ -18,6 +18,11 @@ pub(crate) struct Packed {
 }
 
 impl Packed {
+    /// The bytes of the payloads.
+    pub fn size(&self) -> usize {
+        self.blocks.iter().map(|(header, _)| header.payload_size).sum()
+    }
+
     /// Each block's header, payload and decoded bytes.
     pub(super) fn blocks<'a>(&'a self, text: &'a [u8]) -> impl Iterator<Item = (BlockHeader, &'a [u8], &'a [u8])> {
         let mut payloads = &self.payloads[..];

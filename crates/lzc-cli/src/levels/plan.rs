@@ -81,6 +81,10 @@ impl Plan {
         Self { input_len: Some(len), ..self.clone() }
     }
 
+    pub(super) fn at_level(&self, level: u32) -> Self {
+        Self { options: Options { level, ..self.options.clone() }, ..self.clone() }
+    }
+
     pub(crate) fn options(&self) -> &Options {
         &self.options
     }

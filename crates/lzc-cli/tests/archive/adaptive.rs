@@ -19,7 +19,7 @@ fn blocks(archive: &[u8]) -> Vec<(u8, Vec<u8>)> {
 }
 
 fn payload_of(text: &[u8]) -> Vec<u8> {
-    let [(kind, payload)] = blocks(&compress(text, &options(9, Code::Auto))).try_into().unwrap();
+    let [(kind, payload)] = blocks(&compress(text, &options(9, Code::Adaptive))).try_into().unwrap();
     assert_eq!(kind, ADAPTIVE);
     payload
 }
@@ -28,7 +28,7 @@ fn payload_of(text: &[u8]) -> Vec<u8> {
 fn the_model_goes_on_past_stored_blocks_and_restarts_with_each_window() {
     let window = [random(1, 1001), mixed(2, 1001), random(3, 1001), mixed(4, 1001)].concat();
     let text = window.repeat(2);
-    let archive = compress(&text, &options(9, Code::Auto).with_limits(4004, 1001));
+    let archive = compress(&text, &options(9, Code::Adaptive).with_limits(4004, 1001));
     assert!(decode(&archive).unwrap() == text);
     let flags: Vec<_> =
         blocks(&archive).iter().map(|(kind, payload)| (*kind == ADAPTIVE).then(|| payload[0])).collect();
@@ -74,6 +74,13 @@ fn flipped_bits_and_random_payloads_are_refused() {
     for payload in flipped.chain(noise).chain(extremes) {
         assert!(decode(&Member::new(300).block(ADAPTIVE, 300, &payload).end(&text)).is_err());
     }
+}
+
+#[test]
+fn level_9_is_no_larger_than_level_8_where_there_is_little_to_learn() {
+    let bases: Vec<u8> = random(9, 30_000).into_iter().map(|byte| b"ACGT"[usize::from(byte % 4)]).collect();
+    let [eight, nine] = [8, 9].map(|level| compress(&bases, &options(level, Code::Auto)));
+    assert!(nine.len() <= eight.len() && decode(&nine).unwrap() == bases);
 }
 
 #[test]

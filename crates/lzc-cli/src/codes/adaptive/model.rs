@@ -101,8 +101,8 @@ impl Context {
     #[inline(always)]
     pub fn literal_half(&self, high: Option<usize>) -> Blend {
         let node = high.unwrap_or(HIGH_HALF);
-        let run =
-            usize::from(self.history % 4 == 0) + usize::from(self.history % 16 == 0) + usize::from(self.history == 0);
+        let all_literals = |phrases: u32| usize::from(self.history.trailing_zeros() >= 2 * phrases);
+        let run = all_literals(1) + all_literals(2) + all_literals(4);
         let cells = [
             LITERAL_BY_BYTE + LITERAL_NODES * (self.pair % 256) + node,
             LITERAL_BY_PREDICTED + LITERAL_NODES * (2 * self.predicted + run.min(1)) + node,

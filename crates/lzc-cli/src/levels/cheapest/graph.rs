@@ -13,6 +13,8 @@ use crate::codes::pricing::{PRICED_LENS, Step};
 pub const ARRIVALS: usize = 2;
 /// An arrival that costs this much more than the cheapest is dropped.
 pub const SPREAD: u32 = 12 * BIT;
+/// An arrival is not gone on from if it costs this much more than one further on.
+pub const SLACK: u32 = 4 * BIT;
 /// The rest of a copy is a copy too, so cutting one short pays only where lengths differ much in price: up to here.
 const LONGEST_CUT: usize = 16;
 /// What it is taken to be worth that one long copy ends a byte later than another.
@@ -144,6 +146,12 @@ impl Graph {
         }
     }
 
+    /// A copy from `offset` that costs `cost` is of no use unless it is this long: it would end behind a cheaper arrival.
+    #[inline(always)]
+    pub fn least_useful_len(&self, offset: usize, cost: u32) -> usize {
+        if cost >= self.arrival(self.reach, 0).cost + SLACK { self.reach - offset } else { 0 }
+    }
+
     /// Whether the only copy among `lens` that would be tried is the rest of one that started at less cost.
     #[inline(always)]
     pub fn has_from_cheaper(&self, origin: Origin, distance: usize, lens: RangeInclusive<usize>) -> bool {
@@ -168,6 +176,7 @@ impl Graph {
             self.long_copy(LongCopy { origin: Origin { cost, ..origin }, distance, end: origin.offset + longest });
         }
         let longest = longest.min(LONG - 1);
+        len = len.max(self.least_useful_len(origin.offset, cost));
         while len <= longest {
             if len > LONGEST_CUT {
                 len = longest;

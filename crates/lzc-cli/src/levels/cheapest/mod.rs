@@ -25,11 +25,33 @@ use crate::codes::adaptive::AdaptivePrices;
 use crate::codes::fitted::FittedPrices;
 use crate::codes::pricing::Pricing;
 use crate::codes::{Code, Elias, Sequence};
-use crate::container::{EncodeError, Job, Packer};
+use crate::container::{EncodeError, Job, Packed, Packer};
+
+/// In a window of up to this many bytes, the adaptive model may not earn back what it spends on learning.
+const SHORT_WINDOW: usize = 1 << 20;
 
 pub(super) fn compress(Job { text, plan, emit, progress }: Job) -> Result<(), EncodeError> {
+    if text.len() > SHORT_WINDOW || (plan.options().code, plan.code()) != (Code::Auto, Code::Adaptive) {
+        return compress_in_one_code(Job { text, plan, emit, progress });
+    }
+    let mut attempts = [Vec::new(), Vec::new()];
+    for (attempt, (blocks, plan)) in attempts.iter_mut().zip([&plan.at_level(8), plan]).enumerate() {
+        let emit = &mut |packed| {
+            blocks.push(packed);
+            Ok(())
+        };
+        let progress = &mut |phase, fraction| progress(phase, (attempt as f64 + fraction) / 2.0);
+        compress_in_one_code(Job { text, plan, emit, progress })?;
+    }
+    let smaller = attempts.into_iter().min_by_key(|blocks| blocks.iter().map(Packed::size).sum::<usize>());
+    smaller.into_iter().flatten().try_for_each(emit)
+}
+
+fn compress_in_one_code(Job { text, plan, emit, progress }: Job) -> Result<(), EncodeError> {
     let shares = Shares::of(plan.options(), text.len() as u64);
-    let workers = Workers::new(if text.len() <= shares.lanes.positions { 1 } else { plan.options().threads });
+    // A round has no work for more threads than this, and each one's heap would count against the budget.
+    let threads = Workers::wanted(plan.options().threads).min(shares.lanes.count + 1);
+    let workers = Workers::new(if text.len() <= shares.lanes.positions { 1 } else { threads });
     let mut packer = Packer::new(text, 0, plan);
     let sink = &mut |sequences: &[Sequence]| {
         for &Sequence { run, len, distance } in sequences {

@@ -2,7 +2,7 @@
 
 use lz_core::internal::{Cpu, Match, NearestMatches, prefetch};
 
-use super::graph::{ARRIVALS, Arrival, Graph, OFFSETS, Origin, SPREAD, UNREACHED};
+use super::graph::{ARRIVALS, Arrival, Graph, OFFSETS, Origin, SLACK, SPREAD, UNREACHED};
 use super::segments::{Segment, Sources};
 use crate::codes::Sequence;
 use crate::codes::fitted::BIT;
@@ -18,8 +18,8 @@ const OVERLAP: usize = 24;
 const PATIENCE: usize = 16;
 /// The steps between refreshes of the prices.
 const REFRESH: usize = 256;
-/// An arrival is not gone on from if it costs this much more than one further on; to new sources, half as much.
-const SLACK: u32 = 4 * BIT;
+/// Hardly any copy from a new source costs less than this.
+const LEAST_PRICE: u32 = 12 * BIT;
 /// A recent distance is tried even if an earlier one matched this many bytes more, since it leaves another state.
 const SHORTFALL: usize = 2;
 
@@ -182,6 +182,7 @@ fn try_sources(
     mut covered: usize,
     site: &impl Site,
 ) {
+    covered = covered.max(graph.least_useful_len(origin.offset, origin.cost + LEAST_PRICE).saturating_sub(1));
     for &Match { distance, len } in sources.matches(position).iter().rev() {
         let (distance, mut len) = (distance as usize, (len as usize).min(text.len() - position));
         if len >= NearestMatches::EXACT_BELOW as usize {
