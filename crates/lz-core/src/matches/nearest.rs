@@ -40,6 +40,15 @@ impl MatchLists {
     /// The memory for each position of capacity.
     pub const BYTES_PER_POSITION: usize = Self::AVERAGE * size_of::<Match>() + 5;
 
+    /// Empties the lists, and allocates all that those of `capacity` positions can take.
+    pub fn prepare(&mut self, capacity: usize) {
+        self.matches.resize(capacity * Self::AVERAGE + capacity.min(BATCH) * DEPTHS.len(), Match::default());
+        self.pieces.clear();
+        self.bounds.clear();
+        self.bounds.reserve_exact(capacity + 1);
+        self.bounds.push(0);
+    }
+
     /// The positions that have a list, in order.
     pub fn pieces(&self) -> &[Range<usize>] {
         &self.pieces
@@ -100,11 +109,7 @@ impl NearestMatches {
 
     /// Replaces `lists` by those of the next positions before `end`: as many as `capacity`, unless their lists are long.
     pub fn fill(&mut self, lists: &mut MatchLists, capacity: usize, end: usize) {
-        lists.matches.resize(capacity * MatchLists::AVERAGE + capacity.min(BATCH) * DEPTHS.len(), Match::default());
-        lists.pieces.clear();
-        lists.bounds.clear();
-        lists.bounds.reserve_exact(capacity + 1);
-        lists.bounds.push(0);
+        lists.prepare(capacity);
         let (mut used, mut paths) = (0, [Path::default(); BATCH]);
         while let Some(piece) = self.pieces.pop_if(|piece| piece.start < end) {
             let room = (capacity + 1 - lists.bounds.len()).min((lists.matches.len() - used) / DEPTHS.len());

@@ -80,6 +80,7 @@ fn flipped_bits_and_random_payloads_are_refused() {
 fn level_9_is_no_larger_than_level_8_where_there_is_little_to_learn() {
     let bases: Vec<u8> = random(9, 30_000).into_iter().map(|byte| b"ACGT"[usize::from(byte % 4)]).collect();
     let [eight, nine] = [8, 9].map(|level| compress(&bases, &options(level, Code::Auto)));
+    assert!(eight.len() < bases.len() / 4 * 103 / 100, "two bits a base do");
     assert!(nine.len() <= eight.len() && decode(&nine).unwrap() == bases);
 }
 

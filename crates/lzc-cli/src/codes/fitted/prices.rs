@@ -6,7 +6,8 @@
 use lz_core::internal::Cpu;
 
 use super::{
-    BIT, CONTEXTS, COUNT_SYMBOLS, Coded, DISTANCE_MEANINGS, DISTANCE_SYMBOLS, LOW_BITS, Recent, length_context, log2,
+    BIT, CONTEXTS, COUNT_SYMBOLS, Coded, DISTANCE_MEANINGS, DISTANCE_SYMBOLS, LOW_BITS, Recent, histogram_of,
+    length_context, log2,
 };
 use crate::codes::pricing::{PRICED_LENS, Pricing, Site, Step};
 use crate::container::MAX_BLOCK;
@@ -52,6 +53,27 @@ impl State {
 }
 
 impl FittedPrices {
+    /// Prices that have seen the start of `text` as literals, if its alphabet is small.
+    ///
+    /// There, a parse that starts with dear literals takes short copies everywhere, and so never learns that literals
+    /// are cheaper. On other text it is the start with cheap literals that misleads.
+    pub fn primed(text: &[u8]) -> Self {
+        let (mut prices, mut state) = (Self::new(), State::default());
+        let sample = &text[..text.len().min(MEMORY as usize)];
+        let common =
+            histogram_of(sample.iter().copied()).into_iter().filter(|&count| count as usize > sample.len() / 32);
+        let (letters, covered) =
+            common.fold((0, 0), |(letters, covered), count| (letters + 1, covered + count as usize));
+        if letters > 8 || covered < sample.len() / 10 * 9 {
+            return prices;
+        }
+        for position in 0..sample.len() {
+            prices.learn(Cpu::PORTABLE, &state, text, position, Step::Literal);
+            Self::advance(&mut state, Step::Literal);
+        }
+        prices
+    }
+
     pub fn new() -> Self {
         Self {
             literals: Counts::NONE,

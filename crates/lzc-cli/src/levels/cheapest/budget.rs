@@ -11,7 +11,7 @@ use crate::codes::adaptive::{AdaptivePrices, MODEL_MEMORY};
 use crate::levels::Options;
 
 /// What the process takes beyond the parser: its code, its stacks and the packer's buffers.
-const OWN_MEMORY: u64 = (12 << 20) + 2 * MODEL_MEMORY as u64;
+const OWN_MEMORY: u64 = (16 << 20) + 2 * MODEL_MEMORY as u64;
 /// The suffix array reaches over at least this many positions, and at least this share of the window.
 const LEAST_REACH: u64 = 1 << 20;
 const LEAST_SHARE: u64 = 32;

@@ -66,7 +66,7 @@ fn compress_in_one_code(Job { text, plan, emit, progress }: Job) -> Result<(), E
         Code::Adaptive => parse(text, AdaptivePrices::new(), shares, &workers, sink, progress),
         Code::Gamma => parse(text, Elias::Gamma, shares, &workers, sink, progress),
         Code::Delta => parse(text, Elias::Delta, shares, &workers, sink, progress),
-        Code::Auto | Code::Fitted => parse(text, FittedPrices::new(), shares, &workers, sink, progress),
+        Code::Auto | Code::Fitted => parse(text, FittedPrices::primed(text), shares, &workers, sink, progress),
     }?;
     emit(packer.finish())
 }
@@ -105,6 +105,12 @@ fn parse<P: Pricing>(
         }
         progress(Phase::Parsing, segmenter.share_done());
 
+        // What a worker allocated would stay in that worker's heap after the window, and add up over the workers.
+        upcoming.iter_mut().for_each(|segment| segmenter.prepare(segment));
+        for Lane { segment, sequences, .. } in &mut lanes {
+            sequences.clear();
+            sequences.reserve_exact(if segment.range.is_empty() { 0 } else { shares.lanes.positions });
+        }
         // The listing is the longest task, so it starts first.
         let tasks = [Task::List(&mut segmenter, &mut upcoming)].into_iter().chain(lanes.iter_mut().map(Task::Parse));
         workers.join(|| pack(&parses), || workers.for_each(tasks, |task| task.run(text))).0?;

@@ -173,6 +173,13 @@ impl<'a> Segmenter<'a> {
         Ok(())
     }
 
+    /// Allocates what `segment` will need.
+    pub fn prepare(&self, segment: &mut Segment) {
+        if self.position < self.index_end {
+            segment.lists.prepare(self.capacity);
+        }
+    }
+
     /// Makes `segment` the next one; an empty one if the index is used up.
     pub fn fill(&mut self, segment: &mut Segment<'a>) {
         let start = self.position;
