@@ -10,7 +10,7 @@ ZSH_COMPLETION := $(SHARE)/zsh/site-functions/_lzc
 FISH_COMPLETION := $(SHARE)/fish/vendor_completions.d/lzc.fish
 INSTALLED := $(DESTDIR)$(PREFIX)/bin/lzc $(MANUAL) $(BASH_COMPLETION) $(ZSH_COMPLETION) $(FISH_COMPLETION)
 
-.PHONY: build test test-large check fuzz bench bench-quick bench-build install uninstall clean
+.PHONY: build test test-large check bench bench-quick bench-build install uninstall clean
 
 build:
 	cargo build --release --locked
