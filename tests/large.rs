@@ -105,7 +105,7 @@ fn stats_is_exact_beyond_4_gib() {
 fn builds_is_one_compact_window_under_1400m() {
     let sandbox = with_corpus_file("builds");
     sandbox.run("mkfifo pause").silent();
-    let mut child = sandbox.start("lzc -v --memory 1400M t pause");
+    let mut child = sandbox.start("lzc -v -T16 --memory 1400M t pause");
     let peak = sandbox.peak_at_pause(&mut child);
     let said = finish(child).warns("t: ");
     let plan = said.lines().next().unwrap();
@@ -115,6 +115,8 @@ fn builds_is_one_compact_window_under_1400m() {
     );
     let listed = &sandbox.run("lzc list --json t.lzc").json()[0];
     let (_, bytes, phrases, _) = CORPUS[5];
+    // Whatever each thread keeps on its own heap shows here.
+    assert!(peak <= 3 * bytes + 32 * MIB, "{peak}");
     assert_eq!([&listed["window"], &listed["phrases"]], [bytes, phrases]);
     sandbox.run("lzc -dc t.lzc | cmp - t").silent();
 }

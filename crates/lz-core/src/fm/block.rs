@@ -6,9 +6,17 @@ use crate::lce::common_prefix;
 use crate::pages::{OutOfMemory, Pages};
 use crate::position::Position;
 
+/// The most of the tail that is sorted with a block of `len` suffixes.
+fn longest_overhang(len: usize) -> usize {
+    len / 16 + 2
+}
+
 /// How many entries the buffer for blocks of `len` suffixes needs.
+///
+/// With half as many again as it sorts, libsais keeps its buckets here. On the heap they would stay resident, once for
+/// each thread that has ever sorted.
 pub(super) fn buffer_len(len: usize) -> usize {
-    len + len / 16 + 2
+    (len + longest_overhang(len)) * 3 / 2
 }
 
 /// Writes the offsets in `block` of its suffixes, in their order in the whole text, to the start of `order`.
@@ -17,8 +25,7 @@ pub(super) fn buffer_len(len: usize) -> usize {
 /// is enough to sort the block with one byte more of the tail than its longest such match. If that is much, as in periodic
 /// text, each symbol is instead marked with whether its suffix is greater than the tail, which settles the same ties.
 pub(super) fn sort<P: Position>(text: &[u8], block: Range<usize>, order: &mut [P]) -> Result<(), OutOfMemory> {
-    let room = order.len() - block.len();
-    let sorted = match overhang(text, block.clone(), room, order) {
+    let sorted = match overhang(text, block.clone(), order) {
         Some(overhang) => {
             P::sort_bytes(&text[block.start..block.end + overhang], order)?;
             block.len() + overhang
@@ -38,10 +45,10 @@ pub(super) fn sort<P: Position>(text: &[u8], block: Range<usize>, order: &mut [P
     Ok(())
 }
 
-/// How much of the tail must be sorted with the block, unless that is more than `room`.
-fn overhang<P: Position>(text: &[u8], block: Range<usize>, room: usize, scratch: &mut [P]) -> Option<usize> {
+/// How much of the tail must be sorted with the block, unless that is too much.
+fn overhang<P: Position>(text: &[u8], block: Range<usize>, scratch: &mut [P]) -> Option<usize> {
     const WORD: usize = 8;
-    let tail = &text[block.end..];
+    let (tail, room) = (&text[block.end..], longest_overhang(block.len()));
     let mut longest = WORD - 1;
     if let Some(first_word) = tail.first_chunk::<WORD>() {
         let mut matcher = TailMatcher::new(text, block.end, scratch);

@@ -13,6 +13,9 @@ use crate::pages::{OutOfMemory, Pages};
 use crate::position::Position;
 use crate::workers::Workers;
 
+/// How many entries of a sorted block one thread looks up at a time.
+const GATHER_PIECE: usize = 1 << 14;
+
 /// A text with its symbols counted, ready to be indexed.
 pub(crate) struct Builder<'a> {
     text: &'a [u8],
@@ -21,10 +24,11 @@ pub(crate) struct Builder<'a> {
     pub alphabet: usize,
 }
 
-/// The working space of a merge, for one block.
+/// The working space of a merge, for one block. None of it is on the heap, where each thread would keep its own peak.
 struct Scratch<P> {
     ranks: Pages<P>,
     symbols: [Pages<u8>; 2],
+    samples: NewSamples,
 }
 
 impl<'a> Builder<'a> {
@@ -58,11 +62,12 @@ impl<'a> Builder<'a> {
         let Self { text, shape, .. } = self;
         let (len, block_len) = (text.len(), layout.block_len);
         let (wavelet, samples) = (Wavelet::new(shape)?, Samples::new(len, layout.sample_shift)?);
-        let anchors = Anchors { spacing: 1, rows: Vec::new() };
+        let anchors = Anchors::new(len, layout.sample_shift)?;
         let mut index = FmIndex { wavelet, samples, anchors, len, first: len + 1, first_row: 0, cpu };
         let mut scratch = Scratch {
             ranks: Pages::zeroed(block_len)?,
             symbols: [Pages::zeroed(block_len)?, Pages::zeroed(block_len)?],
+            samples: NewSamples::new(block_len, layout.sample_shift)?,
         };
         let mut order = Pages::<P>::zeroed(block::buffer_len(block_len))?;
         let mut next_order = Pages::<P>::zeroed(order.len())?;
@@ -86,7 +91,7 @@ impl<'a> Builder<'a> {
             std::mem::swap(&mut order, &mut next_order);
             merging = sorting;
         }
-        index.anchors = Anchors::new(&index.samples, len);
+        index.anchors.update(&index.samples);
         Ok(index)
     }
 }
@@ -106,14 +111,12 @@ impl FmIndex {
         let first_entry = order.iter().position(|offset| offset.get() == 0).expect("a block holds its own start");
         self.first_row = ranks[0].get() + first_entry;
 
-        let mut sampled: Vec<_> = order.chunks(NewSamples::ENTRIES).map(|_| NewSamples::default()).collect();
-        let pieces = order.chunks_mut(NewSamples::ENTRIES).zip(symbols.chunks_mut(NewSamples::ENTRIES));
-        workers.for_each(pieces.zip(&mut sampled), |((order, symbols), sampled)| {
-            *sampled = NewSamples::among(start, order, self.samples.shift, self.cpu);
-            gather(text, start, ranks, order, symbols);
-        });
+        let sampled = &mut scratch.samples;
+        sampled.find(start, order, self.cpu);
+        let pieces = order.chunks_mut(GATHER_PIECE).zip(symbols.chunks_mut(GATHER_PIECE));
+        workers.for_each(pieces, |(order, symbols)| gather(text, start, ranks, order, symbols));
         let (batch, scratch) = (Batch { slots: order, symbols }, Batch { slots: ranks, symbols: spare_symbols });
-        self.wavelet.insert(batch, scratch, workers, self.cpu, |slots| self.samples.insert(slots, &sampled, self.cpu));
+        self.wavelet.insert(batch, scratch, workers, self.cpu, |slots| self.samples.insert(slots, sampled, self.cpu));
         self.wavelet.link(self.first_row);
         self.first = start;
     }

@@ -13,7 +13,7 @@ const DENSEST_SAMPLING: u32 = 3;
 const BLOCKS: usize = 32;
 const SMALLEST_BLOCK: usize = 1 << 16;
 /// libsais counts in signed integers.
-const LARGEST_BLOCK: usize = 1 << 30;
+const LARGEST_BLOCK: usize = 1 << 29;
 
 /// The sizes that construction works with. The index's answers do not depend on them.
 #[derive(Clone, Copy, Debug)]
@@ -37,10 +37,9 @@ impl Layout {
         let narrowest = (len >> 16 >> 16).checked_ilog2().map_or(0, |bits| bits + 1).max(DENSEST_SAMPLING);
         let sample_shift = (narrowest..narrowest + 2).find(|&shift| fits(shift)).unwrap_or(narrowest + 2);
 
-        // Two sort buffers and the ranks; then two bytes each for BWT symbols, marked symbols and libsais's buckets, and
-        // one for the new samples.
+        // Two sort buffers and the ranks, two bytes each for BWT symbols and marked symbols, and one for the new samples.
         const UNIT: usize = 1024;
-        let unit_bytes = (2 * buffer_len(UNIT) + UNIT) * size_of::<P>() + 7 * UNIT;
+        let unit_bytes = (2 * buffer_len(UNIT) + UNIT) * size_of::<P>() + 5 * UNIT;
         let affordable = (share + extra).saturating_sub(index_bytes(shape, len, sample_shift)) / unit_bytes * UNIT;
         let block_len = (len / BLOCKS).min(affordable).clamp(SMALLEST_BLOCK, LARGEST_BLOCK).min(len);
         // An odd number of cache lines, so that the chains' outputs fall in different cache sets.

@@ -54,7 +54,8 @@ impl FmIndex {
     }
 
     /// The row of one position, by a single walk from the next anchor.
-    fn row_of(&self, anchors: &Anchors, position: usize) -> usize {
+    fn row_of(&self, position: usize) -> usize {
+        let anchors = &self.anchors;
         let anchor = position.div_ceil(anchors.spacing);
         self.cpu.run(
             #[inline(always)]

@@ -1,9 +1,7 @@
 //! Ranking the suffixes of a new block among those already in the index.
 
-use std::cell::LazyCell;
 use std::ops::Range;
 
-use super::samples::Anchors;
 use super::walks::{Chain, LANES};
 use super::{FmIndex, Layout};
 use crate::cpu::descending;
@@ -20,10 +18,11 @@ impl FmIndex {
     ///
     /// Each rank follows from the next by one step of backward search. To have many such chains in flight, the first
     /// rank of each is found by binary search.
-    pub(super) fn rank_block<P: Position>(&self, text: &[u8], ranks: &mut [P], layout: &Layout, workers: &Workers) {
+    pub(super) fn rank_block<P: Position>(&mut self, text: &[u8], ranks: &mut [P], layout: &Layout, workers: &Workers) {
         let start = self.first - ranks.len();
         let chain_len = layout.chain_len;
-        let anchors = LazyCell::new(|| Anchors::new(&self.samples, text.len()));
+        // Only long repeats need the anchors, so they are brought up to date on demand.
+        let mut anchors_stale = true;
         let mut chains = Vec::new();
         let mut row = self.first_row;
         for first in (start..self.first).step_by(chain_len).rev() {
@@ -32,7 +31,7 @@ impl FmIndex {
             if first > start {
                 row = self.cpu.run(
                     #[inline(always)]
-                    |_| self.rank_suffix(text, positions, row, |position| self.row_of(&anchors, position)),
+                    |_| self.rank_suffix(text, positions, row, &mut anchors_stale),
                 );
             }
         }
@@ -50,7 +49,7 @@ impl FmIndex {
     /// The rank of the suffix at `head.start`, given `rest_rank`, that of the suffix at `head.end`. No comparison goes
     /// further than `head`, however repetitive the text.
     #[inline(always)]
-    fn rank_suffix(&self, text: &[u8], head: Range<usize>, rest_rank: usize, row_of: impl Fn(usize) -> usize) -> usize {
+    fn rank_suffix(&mut self, text: &[u8], head: Range<usize>, rest_rank: usize, anchors_stale: &mut bool) -> usize {
         let (head, hops) = (&text[head], self.hops());
         let [mut low, mut high] = [0, self.samples.rows];
         for &symbol in head.iter().take(NARROWING).rev() {
@@ -62,7 +61,12 @@ impl FmIndex {
             let shared = common_prefix(head, &text[other..]);
             let other_is_smaller = match head.get(shared) {
                 Some(byte) => text.get(other + shared).is_none_or(|other_byte| other_byte < byte),
-                None => row_of(other + shared) < rest_rank,
+                None => {
+                    if std::mem::take(anchors_stale) {
+                        self.anchors.update(&self.samples);
+                    }
+                    self.row_of(other + shared) < rest_rank
+                }
             };
             if other_is_smaller {
                 low = middle + 1;

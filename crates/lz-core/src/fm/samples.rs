@@ -26,11 +26,10 @@ impl Samples {
         RankedBits::bytes_for(len) + (len >> shift) * size_of::<u32>()
     }
 
-    /// Inserts a row after `slots[i]` of the present ones; `sampled` says which of them are samples.
-    pub fn insert<P: Position>(&mut self, slots: &[P], sampled: &[NewSamples], cpu: Cpu) {
-        let masks: Vec<u64> = sampled.iter().flat_map(|piece| &piece.masks).copied().collect();
-        let mut waiting: usize = sampled.iter().map(|piece| piece.quotients.len()).sum();
-        let mut new_quotients = sampled.iter().flat_map(|piece| &piece.quotients).rev();
+    /// Inserts a row after `slots[i]` of the present ones; `new` says which of them are samples.
+    pub fn insert<P: Position>(&mut self, slots: &[P], new: &NewSamples, cpu: Cpu) {
+        let (masks, new_quotients) = (&new.masks[..slots.len().div_ceil(64)], &new.quotients[..]);
+        let mut waiting = masks.iter().map(|mask| mask.count_ones() as usize).sum::<usize>();
         cpu.run(
             #[inline(always)]
             |cpu| {
@@ -41,7 +40,7 @@ impl Samples {
                         let stays = self.marks.rank(slots[bit as usize].get());
                         quotients.copy_within(stays..unmoved, stays + waiting);
                         (unmoved, waiting) = (stays, waiting - 1);
-                        quotients[stays + waiting] = *new_quotients.next().expect("there is one for each set bit");
+                        quotients[stays + waiting] = new_quotients[waiting];
                     }
                 }
                 splice(
@@ -59,42 +58,44 @@ impl Samples {
     }
 }
 
-/// The samples in a piece of a sorted block.
-#[derive(Default)]
+/// The samples of a sorted block.
 pub(super) struct NewSamples {
+    shift: u32,
     /// A bit for each entry.
-    masks: Vec<u64>,
-    quotients: Vec<u32>,
+    masks: Pages<u64>,
+    quotients: Pages<u32>,
 }
 
 impl NewSamples {
-    /// The entries in every piece but the last: whole words of the masks.
-    pub const ENTRIES: usize = 1 << 14;
+    pub fn new(block_len: usize, shift: u32) -> Result<Self, OutOfMemory> {
+        Ok(Self {
+            shift,
+            masks: Pages::zeroed(block_len.div_ceil(64))?,
+            quotients: Pages::zeroed((block_len >> shift) + 1)?,
+        })
+    }
 
-    /// The samples among the positions `start + offsets[i]`.
-    pub fn among<P: Position>(start: usize, offsets: &[P], shift: u32, cpu: Cpu) -> Self {
-        let is_sampled = |offset: &P| (start + offset.get()) & ((1 << shift) - 1) == 0;
+    /// Finds the samples among the positions `start + order[i]`.
+    pub fn find<P: Position>(&mut self, start: usize, order: &[P], cpu: Cpu) {
+        let (shift, masks, quotients) = (self.shift, &mut self.masks[..], &mut self.quotients[..]);
         cpu.run(
             #[inline(always)]
             |_| {
-                let mut found = Self::default();
-                for offsets in offsets.chunks(64) {
+                let mut found = 0;
+                for (offsets, stored) in order.chunks(64).zip(masks) {
                     // Going through a mask spares a hard branch on each entry.
                     let mut mask = 0;
                     for (bit, offset) in offsets.iter().enumerate() {
-                        mask |= u64::from(is_sampled(offset)) << bit;
+                        mask |= u64::from((start + offset.get()) & ((1 << shift) - 1) == 0) << bit;
                     }
-                    found.masks.push(mask);
+                    *stored = mask;
                     while mask != 0 {
-                        let position = start + offsets[mask.trailing_zeros() as usize].get();
-                        found.quotients.push((position >> shift) as u32);
-                        mask &= mask - 1;
+                        quotients[found] = ((start + offsets[mask.trailing_zeros() as usize].get()) >> shift) as u32;
+                        (found, mask) = (found + 1, mask & (mask - 1));
                     }
                 }
-                found.quotients.shrink_to_fit();
-                found
             },
-        )
+        );
     }
 }
 
@@ -102,23 +103,28 @@ impl NewSamples {
 pub(super) struct Anchors {
     pub spacing: usize,
     /// The row of each multiple of `spacing`. Row 0, the end of the text, stands for those past the end.
-    pub rows: Vec<usize>,
+    pub rows: Pages<usize>,
 }
 
 impl Anchors {
     /// Samples from one anchor to the next. It is odd so that the outputs of parallel walks fall in different cache sets.
     pub const SAMPLES_APART: u32 = 33;
 
-    pub fn new(samples: &Samples, text_len: usize) -> Self {
-        let spacing = (Self::SAMPLES_APART as usize) << samples.shift;
-        let mut rows = vec![0; text_len.div_ceil(spacing) + 1];
+    /// Room for the anchors of a text of `len` bytes.
+    pub fn new(len: usize, shift: u32) -> Result<Self, OutOfMemory> {
+        let spacing = (Self::SAMPLES_APART as usize) << shift;
+        Ok(Self { spacing, rows: Pages::zeroed(len.div_ceil(spacing) + 1)? })
+    }
+
+    /// Reads off the present rows of the anchors that `samples` holds.
+    pub fn update(&mut self, samples: &Samples) {
+        let rows = &mut self.rows[..];
         let marked = samples.marks.bits.ones_from(0).take(samples.marks.rank(samples.rows));
         for (row, quotient) in marked.zip(&samples.quotients[..]) {
             if quotient.is_multiple_of(Self::SAMPLES_APART) {
                 rows[(quotient / Self::SAMPLES_APART) as usize] = row;
             }
         }
-        Self { spacing, rows }
     }
 
     pub fn bytes_for(len: usize, shift: u32) -> usize {

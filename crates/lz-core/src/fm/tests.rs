@@ -73,8 +73,8 @@ fn layouts_fit_their_share_at_any_length() {
                 shape::Shape::new(&std::array::from_fn(|symbol| if symbol < alphabet { len / alphabet } else { 0 }));
             let layout = Layout::fit::<u64>(&shape, len, share, 8 << 20, 2);
             let index = layout::index_bytes(&shape, len, layout.sample_shift);
-            assert!(index + 30 * layout.block_len <= share + (8 << 20), "{len} {alphabet} {layout:?}");
-            assert!(len / layout.block_len < 256 || len >> 30 > 256, "{len} {alphabet} {layout:?}");
+            assert!(index + 38 * layout.block_len <= share + (8 << 20), "{len} {alphabet} {layout:?}");
+            assert!(len / layout.block_len < 320 || len >> 30 > 256, "{len} {alphabet} {layout:?}");
             assert!(u32::try_from(len >> layout.sample_shift).is_ok());
         }
     }

@@ -118,7 +118,7 @@ impl FmIndex {
         let spacing = self.anchors.spacing;
         let chains = (positions.start / spacing..positions.end.div_ceil(spacing)).map(|segment| {
             let (start, end) = (positions.start.max(segment * spacing), positions.end.min((segment + 1) * spacing));
-            Chain { rows: [self.row_of(&self.anchors, end)], positions: start..end }
+            Chain { rows: [self.row_of(end)], positions: start..end }
         });
         self.cpu.run(
             #[inline(always)]
