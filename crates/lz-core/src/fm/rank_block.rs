@@ -12,6 +12,31 @@ use crate::workers::Workers;
 /// Symbols of backward search that narrow the rows before a binary search, whose steps cost far more.
 const NARROWING: usize = 24;
 
+/// Orders suffixes that agree with a chain's first one for the whole length of the chain.
+///
+/// The row of what follows always decides, but finding it takes the anchors, and updating those is a pass over all samples.
+struct Ties {
+    /// For the suffix being ranked, the distance of each one that it was compared with, and whether that is smaller.
+    outcomes: Vec<(usize, bool)>,
+    /// The same for the suffix that was ranked before, at which this chain ends.
+    of_rest: Vec<(usize, bool)>,
+    /// How many more bytes may be compared past the chains' ends, which keeps periodic text linear.
+    budget: usize,
+    anchors_stale: bool,
+}
+
+impl Ties {
+    /// Whether the suffix at `other` is smaller than the earlier one at `rest`, if that is cheap to tell.
+    fn settle(&mut self, text: &[u8], rest: usize, other: usize) -> Option<bool> {
+        if let Some(&(_, is_smaller)) = self.of_rest.iter().find(|(distance, _)| rest + distance == other) {
+            return Some(is_smaller);
+        }
+        let shared = common_prefix(&text[rest..text.len().min(rest + self.budget)], &text[other..]);
+        self.budget -= shared;
+        (self.budget > 0).then(|| text.get(other + shared).is_none_or(|byte| *byte < text[rest + shared]))
+    }
+}
+
 impl FmIndex {
     /// Writes to `ranks`, for each position of the block that ends where the index begins, how many suffixes of the index
     /// are smaller than the suffix there.
@@ -21,8 +46,8 @@ impl FmIndex {
     pub(super) fn rank_block<P: Position>(&mut self, text: &[u8], ranks: &mut [P], layout: &Layout, workers: &Workers) {
         let start = self.first - ranks.len();
         let chain_len = layout.chain_len;
-        // Only long repeats need the anchors, so they are brought up to date on demand.
-        let mut anchors_stale = true;
+        let mut ties =
+            Ties { outcomes: Vec::new(), of_rest: Vec::new(), budget: self.samples.rows / 8, anchors_stale: true };
         let mut chains = Vec::new();
         let mut row = self.first_row;
         for first in (start..self.first).step_by(chain_len).rev() {
@@ -31,7 +56,7 @@ impl FmIndex {
             if first > start {
                 row = self.cpu.run(
                     #[inline(always)]
-                    |_| self.rank_suffix(text, positions, row, &mut anchors_stale),
+                    |_| self.rank_suffix(text, positions, row, &mut ties),
                 );
             }
         }
@@ -46,11 +71,11 @@ impl FmIndex {
         });
     }
 
-    /// The rank of the suffix at `head.start`, given `rest_rank`, that of the suffix at `head.end`. No comparison goes
-    /// further than `head`, however repetitive the text.
+    /// The rank of the suffix at `head.start`, given `rest_rank`, that of the suffix at `head.end`.
     #[inline(always)]
-    fn rank_suffix(&mut self, text: &[u8], head: Range<usize>, rest_rank: usize, anchors_stale: &mut bool) -> usize {
-        let (head, hops) = (&text[head], self.hops());
+    fn rank_suffix(&mut self, text: &[u8], head: Range<usize>, rest_rank: usize, ties: &mut Ties) -> usize {
+        ties.of_rest = std::mem::take(&mut ties.outcomes);
+        let (rest, head, hops) = (head.end, &text[head], self.hops());
         let [mut low, mut high] = [0, self.samples.rows];
         for &symbol in head.iter().take(NARROWING).rev() {
             [low, high] = hops.prepend(symbol, [low, high]);
@@ -61,13 +86,14 @@ impl FmIndex {
             let shared = common_prefix(head, &text[other..]);
             let other_is_smaller = match head.get(shared) {
                 Some(byte) => text.get(other + shared).is_none_or(|other_byte| other_byte < byte),
-                None => {
-                    if std::mem::take(anchors_stale) {
+                None => ties.settle(text, rest, other + shared).unwrap_or_else(|| {
+                    if std::mem::take(&mut ties.anchors_stale) {
                         self.anchors.update(&self.samples);
                     }
                     self.row_of(other + shared) < rest_rank
-                }
+                }),
             };
+            ties.outcomes.push((other + head.len() - rest, other_is_smaller));
             if other_is_smaller {
                 low = middle + 1;
             } else {
