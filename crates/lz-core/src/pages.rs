@@ -7,7 +7,7 @@ use bytemuck::Pod;
 use memmap2::MmapMut;
 
 /// The size of a huge page, by which an array's resident memory can run ahead of what was written.
-pub(crate) const HUGE_PAGE: usize = 2 << 20;
+pub const HUGE_PAGE: usize = 2 << 20;
 
 /// The operating system refused an allocation.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
@@ -65,6 +65,12 @@ impl<T: Pod> Pages<T> {
             let _ = self.map.advise(memmap2::Advice::HugePage);
         }
     }
+}
+
+/// Takes the page faults of zeroed memory now, on a thread that has nothing else to do.
+pub(crate) fn touch<T: Pod>(zeros: &mut [T]) {
+    const SMALLEST_PAGE: usize = 4096;
+    bytemuck::cast_slice_mut::<T, u8>(zeros).iter_mut().step_by(SMALLEST_PAGE).for_each(|byte| *byte = 0);
 }
 
 impl<T: Pod> Deref for Pages<T> {

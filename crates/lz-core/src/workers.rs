@@ -1,8 +1,8 @@
 //! The threads of one run.
 
 use std::num::NonZero;
+use std::sync::Mutex;
 
-use rayon::iter::{ParallelBridge, ParallelIterator};
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
 /// More threads than this gain little on work bound by memory, and each one's stack and heap count against the budget.
@@ -18,16 +18,14 @@ impl Workers {
     /// Up to `threads` threads; 0 means one a core. If the system refuses them, the calling thread does the work.
     pub fn new(threads: usize) -> Self {
         let threads = Self::wanted(threads);
-        let builder = ThreadPoolBuilder::new().num_threads(threads.min(MOST_THREADS));
+        let builder = ThreadPoolBuilder::new().num_threads(threads);
         Self { pool: (threads > 1).then(|| builder.build().ok()).flatten() }
     }
 
-    /// The number that an option of `threads` stands for: 0 means one a core.
+    /// How many threads an option of `threads` leads to: 0 means one a core.
     pub fn wanted(threads: usize) -> usize {
-        match threads {
-            0 => std::thread::available_parallelism().map_or(1, NonZero::get),
-            threads => threads,
-        }
+        let cores = || std::thread::available_parallelism().map_or(1, NonZero::get);
+        MOST_THREADS.min(if threads == 0 { cores() } else { threads })
     }
 
     /// How many tasks run at once.
@@ -35,11 +33,29 @@ impl Workers {
         self.pool.as_ref().map_or(1, ThreadPool::current_num_threads)
     }
 
-    /// Runs `task` on every item, in any order.
-    pub fn for_each<T: Send>(&self, items: impl Iterator<Item = T> + Send, task: impl Fn(T) + Send + Sync) {
+    /// Runs `task` on every item. They start in order, and may end in any.
+    pub fn for_each<T>(&self, items: impl Iterator<Item = T> + Send, task: impl Fn(T) + Sync) {
+        self.beside(|| (), items, task);
+    }
+
+    /// Runs `here` on the calling thread while the others start on the items, and then takes its share of those.
+    ///
+    /// The caller counts as one of the threads. With one more than there are cores, short rounds leave a core idle.
+    pub fn beside<R, T>(
+        &self,
+        here: impl FnOnce() -> R,
+        items: impl Iterator<Item = T> + Send,
+        task: impl Fn(T) + Sync,
+    ) -> R {
+        let items = Mutex::new(items.fuse());
+        let drain = || std::iter::from_fn(|| items.lock().ok()?.next()).for_each(&task);
+        let own_part = || (here(), drain()).0;
         match &self.pool {
-            Some(pool) => pool.install(|| items.par_bridge().for_each(task)),
-            None => items.for_each(task),
+            Some(pool) => pool.in_place_scope(|scope| {
+                (1..self.count()).for_each(|_| scope.spawn(|_| drain()));
+                own_part()
+            }),
+            None => own_part(),
         }
     }
 
@@ -49,18 +65,5 @@ impl Workers {
             Some(pool) => pool.join(a, b),
             None => (a(), b()),
         }
-    }
-
-    /// Runs `here` on the calling thread while the pool runs `elsewhere`. Alone, it runs `here` first.
-    pub fn join<A, B: Send>(&self, here: impl FnOnce() -> A, elsewhere: impl FnOnce() -> B + Send) -> (A, B) {
-        let Some(pool) = &self.pool else {
-            return (here(), elsewhere());
-        };
-        let mut theirs = None;
-        let ours = pool.in_place_scope(|scope| {
-            scope.spawn(|_| theirs = Some(elsewhere()));
-            here()
-        });
-        (ours, theirs.expect("a scope waits for what it spawned"))
     }
 }

@@ -8,7 +8,7 @@ use crate::workers::Workers;
 
 fn check<P: Position>(text: &[u8], layout: Layout, workers: &Workers, cpu: Cpu, rng: &mut Rng) {
     let index = Builder::new(text).build::<P>(&layout, workers, cpu, |_| {}).unwrap();
-    let (order, expected) = (CompactOrder { text, index: &index }, testing::suffix_array(text));
+    let (order, expected) = (CompactOrder::new(text, &index, workers).unwrap(), testing::suffix_array(text));
 
     let mut positions: Vec<usize> = (0..=text.len()).collect();
     order.locate(&mut positions);

@@ -140,14 +140,16 @@ impl FmIndex {
         rows
     }
 
-    /// For each `(number, substring)`, writes to `intervals[number]` the rows that start with that substring of `text`.
+    /// For each `(number, head, rows)`, where `rows` start with some string, writes to `intervals[number]` the rows that
+    /// start with the `head` of `text` and go on with that string.
     pub fn search_intervals(
         &self,
         text: &[u8],
-        substrings: impl Iterator<Item = (usize, Range<usize>)>,
+        searches: impl Iterator<Item = (usize, Range<usize>, Range<usize>)>,
         intervals: &mut [Range<usize>],
     ) {
-        let chains = substrings.map(|(number, positions)| (number, Chain { rows: [0, self.samples.rows], positions }));
+        let chains =
+            searches.map(|(number, positions, rows)| (number, Chain { rows: [rows.start, rows.end], positions }));
         self.cpu.run(
             #[inline(always)]
             |_| self.walk(Some(text), chains, |_, _| {}, |number, [low, high]| intervals[number] = low..high),

@@ -7,7 +7,7 @@ use libsais::SuffixArrayConstruction;
 
 use crate::cpu::prefetch;
 use crate::lce::common_prefix;
-use crate::pages::{OutOfMemory, Pages};
+use crate::pages::{OutOfMemory, Pages, touch};
 use crate::workers::Workers;
 
 /// The depths that a node may have. Their number bounds the path from a leaf to the root on any text.
@@ -75,9 +75,7 @@ impl IntervalTree {
             let sorter = SuffixArrayConstruction::for_text(joined);
             len < 2 || sorter.in_borrowed_buffer(cast_slice_mut::<u32, i32>(suffixes)).single_threaded().run().is_ok()
         };
-        // The sort takes one thread, so another can take the page faults of what follows.
-        let touch = |bytes: &mut [u8]| bytes.iter_mut().step_by(4096).for_each(|byte| *byte = 1);
-        if !workers.join(sort, || [&mut levels[..], cast_slice_mut(&mut leaves), unused].map(touch)).0 {
+        if !workers.beside(sort, [&mut levels[..], cast_slice_mut(&mut leaves), unused].into_iter(), touch) {
             return Err(OutOfMemory { bytes: len });
         }
         find_levels(joined, suffixes, &mut levels, workers);
@@ -92,7 +90,6 @@ impl IntervalTree {
 /// Comparing directly costs one cache miss a row, where the linear-time methods cost three, and the cap keeps it linear.
 fn find_levels(text: &[u8], suffixes: &[u32], levels: &mut [u8], workers: &Workers) {
     const ROWS: usize = 1 << 16;
-    levels.last_mut().into_iter().for_each(|last| *last = 0);
     workers.for_each(levels.chunks_mut(ROWS).enumerate(), |(chunk, levels)| {
         let suffixes = &suffixes[chunk * ROWS..];
         for (row, (level, pair)) in levels.iter_mut().zip(suffixes.windows(2)).enumerate() {

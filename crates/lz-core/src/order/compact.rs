@@ -2,13 +2,28 @@
 
 use std::ops::Range;
 
+use super::tails::Tails;
 use super::{SuffixOrder, gallop};
 use crate::cpu::descending;
 use crate::fm::FmIndex;
+use crate::pages::OutOfMemory;
+use crate::workers::Workers;
 
 pub(crate) struct CompactOrder<'a> {
-    pub text: &'a [u8],
-    pub index: &'a FmIndex,
+    text: &'a [u8],
+    index: &'a FmIndex,
+    tails: Tails<'a>,
+}
+
+impl<'a> CompactOrder<'a> {
+    pub fn new(text: &'a [u8], index: &'a FmIndex, workers: &Workers) -> Result<Self, OutOfMemory> {
+        Ok(Self { text, index, tails: Tails::new(text, index, workers)? })
+    }
+
+    /// The memory that it takes beside the text, the index included.
+    pub fn bytes(&self) -> usize {
+        self.index.bytes() + self.tails.bytes()
+    }
 }
 
 impl SuffixOrder for CompactOrder<'_> {
@@ -30,9 +45,10 @@ impl SuffixOrder for CompactOrder<'_> {
 
     /// Backward search takes a step a byte. Past the cost of a walk from an anchor, comparing the text is cheaper.
     fn intervals(&self, substrings: &[Range<usize>], intervals: &mut [Range<usize>]) {
-        let is_long = |substring: &Range<usize>| substring.len() > self.index.anchor_spacing();
+        let is_long = |substring: &Range<usize>| substring.len() > self.index.anchor_spacing() / 2;
         let numbered = || substrings.iter().cloned().enumerate();
-        self.index.search_intervals(self.text, numbered().filter(|(_, substring)| !is_long(substring)), intervals);
+        let searches = self.tails.shorten(numbered().filter(|(_, substring)| !is_long(substring)));
+        self.index.search_intervals(self.text, searches.into_iter(), intervals);
 
         let (numbers, long): (Vec<usize>, Vec<_>) = numbered().filter(|(_, substring)| is_long(substring)).unzip();
         let rows = self.index.scattered_rows(long.iter().map(|substring| substring.start));

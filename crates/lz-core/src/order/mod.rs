@@ -3,6 +3,7 @@
 mod compact;
 mod gallop;
 mod plain;
+mod tails;
 
 use std::ops::Range;
 

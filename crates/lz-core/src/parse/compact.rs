@@ -59,7 +59,9 @@ pub(super) fn parse<P: Position>(
     let (text, workers, tuning) = (run.text, run.workers, run.tuning);
     let mut visited = NeighbourSet::new(text.len())?;
     let memory = memory.saturating_sub(text.len() / 63 * 8);
-    let stretch_len = run.stretch_len(workers.count().div_ceil(2), 6 * size_of::<[P; 2]>(), memory);
+    let stretch_len = run.stretch_len(workers.count(), 6 * size_of::<[P; 2]>(), memory);
+    // Where phrases are short, guessing is most of the work, so every thread gets a group even if memory is tight.
+    let group_len = stretch_len.div_ceil(workers.count()).max(tuning.group_len.div_ceil(2));
     let stretch = || Ok::<_, OutOfMemory>(Stretch::<P> { positions: 0..0, rows: Pages::zeroed(stretch_len)? });
     let mut stretches = [stretch()?, stretch()?, stretch()?, stretch()?];
     let (mut ready, mut next) = (Pages::<Guess<P>>::zeroed(stretch_len)?, Pages::zeroed(stretch_len)?);
@@ -73,8 +75,8 @@ pub(super) fn parse<P: Position>(
 
         // The long tasks go first.
         let mut tasks = Vec::new();
-        let groups = next[..guessing.positions.len()].chunks_mut(tuning.group_len);
-        for (guesses, first) in groups.zip(guessing.positions.clone().step_by(tuning.group_len)) {
+        let groups = next[..guessing.positions.len()].chunks_mut(group_len);
+        for (guesses, first) in groups.zip(guessing.positions.clone().step_by(group_len)) {
             if first + guesses.len() > output.position() {
                 tasks.push(Task::Guess { first, guesses });
             }
@@ -102,7 +104,7 @@ pub(super) fn parse<P: Position>(
         let Range { start, end } = following.positions;
         let follow =
             || greedy::follow(text, &Lookup { index, stretch: following }, start, &ready[..end - start], output);
-        workers.join(follow, || workers.for_each(tasks.into_iter(), perform)).0?;
+        workers.beside(follow, tasks.into_iter(), perform)?;
         std::mem::swap(&mut ready, &mut next);
         run.report_parsed(end);
     }

@@ -16,7 +16,7 @@ use run::{FIXED_ARRAYS, Run, Tuning};
 
 use crate::order::{CompactOrder, PlainOrder, SuffixArray, SuffixOrder};
 use crate::output::{Output, Sink};
-use crate::pages::Pages;
+use crate::pages::{Pages, touch};
 use crate::position::Position;
 use crate::progress::Reporter;
 use crate::succinct::bits::Bits;
@@ -102,10 +102,10 @@ impl Run<'_> {
         let (text, len) = (self.text, self.text.len());
         let indexing = |reporter: &mut Reporter, done| reporter.report(Phase::Indexing, done);
         if engine == Engine::SuffixArray {
-            let array = SuffixArray::<P>::new(text)?;
             // Only the rightmost methods need the whole inverse at once.
             let pieces = if size_of::<P>() == 4 { 2 } else { 8 };
             let mut rows = Pages::zeroed(if method.is_some() { len } else { len.div_ceil(pieces) })?;
+            let array = self.workers.beside(|| SuffixArray::<P>::new(text), [&mut rows[..]].into_iter(), touch)?;
             let phrases = |run: &mut Self, output: &mut Output| suffix_array::parse(run, &array, &mut rows, output);
             let Some(pending) = self.first_pass(method, sink, phrases)? else { return Ok(()) };
             let order = PlainOrder { text, positions: &array.positions, rows: &rows };
@@ -125,8 +125,9 @@ impl Run<'_> {
             let Some(pending) = self.first_pass(method, sink, phrases)? else { return Ok(()) };
             (pending, index)
         };
-        let spare = (3 * len + FIXED_ARRAYS).saturating_sub(index.bytes() + len / 8);
-        self.second_pass::<P>(pending, &CompactOrder { text, index: &index }, None, spare)
+        let order = CompactOrder::new(text, &index, self.workers)?;
+        let spare = (3 * len + FIXED_ARRAYS).saturating_sub(order.bytes() + len / 8);
+        self.second_pass::<P>(pending, &order, None, spare)
     }
 
     /// Runs an engine's `phrases`. They go to the sink, unless their sources are to be rightmost: then only their starts
@@ -166,7 +167,8 @@ impl Run<'_> {
     ) -> Result<(), ParseError> {
         let Pending { method, starts, sink } = pending;
         let spare = self.tuning.spare.unwrap_or(spare);
-        let task = rightmost::Task { order, starts: &starts, workers: self.workers, cpu: self.tuning.cpu, spare };
+        let Tuning { cpu, sweep, .. } = self.tuning;
+        let task = rightmost::Task { order, starts: &starts, workers: self.workers, cpu, spare, sweep };
         let mut progress = |done| self.reporter.report(Phase::Rightmost, done);
         progress(0.0);
         rightmost::find::<P>(method, &task, plain, &mut Output::new(self.text, sink), &mut progress)?;

@@ -7,6 +7,7 @@ use crate::fm::{Builder, FmIndex, Layout};
 use crate::pages::OutOfMemory;
 use crate::position::Position;
 use crate::progress::Reporter;
+use crate::rightmost::SweepSizes;
 use crate::workers::Workers;
 
 /// The part of an engine's fixed memory that its arrays may take. The rest is for stacks, batches and small tables.
@@ -19,6 +20,7 @@ pub(crate) struct Tuning {
     pub group_len: usize,
     /// The distance between the starts of guessing chains.
     pub chain_spacing: usize,
+    pub sweep: SweepSizes,
     /// Replaces the layout that fits the memory.
     pub layout: Option<Layout>,
     /// Replaces the memory left for a rightmost method.
@@ -31,7 +33,15 @@ pub(crate) struct Tuning {
 impl Default for Tuning {
     fn default() -> Self {
         // The spacing is no power of two, so that the chains' lines fall in different cache sets.
-        Self { group_len: 128 * 1992, chain_spacing: 1992, layout: None, spare: None, wide: false, cpu: Cpu::detect() }
+        Self {
+            group_len: 128 * 1992,
+            chain_spacing: 1992,
+            sweep: SweepSizes::default(),
+            layout: None,
+            spare: None,
+            wide: false,
+            cpu: Cpu::detect(),
+        }
     }
 }
 

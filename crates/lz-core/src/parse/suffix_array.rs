@@ -45,7 +45,7 @@ pub(super) fn parse<P: Position>(
 ) -> Result<(), ParseError> {
     let (text, workers, tuning) = (run.text, run.workers, run.tuning);
     let tree = SmallerTree::new(&array.positions, tuning.cpu)?;
-    let stretch_len = run.stretch_len(2 * workers.count(), 2 * size_of::<Guess<P>>(), FIXED_ARRAYS + text.len() / 4);
+    let stretch_len = run.stretch_len(3 * workers.count(), 2 * size_of::<Guess<P>>(), FIXED_ARRAYS + text.len() / 4);
     let (mut ready, mut next) = (Pages::<Guess<P>>::zeroed(stretch_len)?, Pages::zeroed(stretch_len)?);
     for first in (0..text.len()).step_by(rows.len()) {
         let end = text.len().min(first + rows.len());
@@ -58,7 +58,7 @@ pub(super) fn parse<P: Position>(
             let groups = next[..guessing.len()].chunks_mut(tuning.group_len).zip((start..).step_by(tuning.group_len));
             let guess = |(guesses, first)| greedy::guess(text, &lookup, first, tuning.chain_spacing, guesses);
             let follow = || greedy::follow(text, &lookup, following.start, &ready[..following.len()], output);
-            workers.join(follow, || workers.for_each(groups, guess)).0?;
+            workers.beside(follow, groups, guess)?;
             std::mem::swap(&mut ready, &mut next);
             following = guessing;
             run.report_parsed(output.position());

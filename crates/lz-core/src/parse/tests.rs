@@ -3,6 +3,7 @@ use fastrand::Rng;
 use super::*;
 use crate::cpu::Cpu;
 use crate::fm::Layout;
+use crate::rightmost::SweepSizes;
 use crate::{rebuild, testing};
 
 const ENGINES: [Engine; 3] = [Engine::Compact, Engine::SuffixArray, Engine::BackwardSearch];
@@ -30,6 +31,7 @@ fn tiny_tuning(rng: &mut Rng, len: usize) -> Tuning {
     Tuning {
         group_len: rng.usize(1..200),
         chain_spacing: rng.usize(1..30),
+        sweep: SweepSizes { piece_len: rng.usize(1..300), block_bits: rng.u32(..4) },
         layout: Some(Layout { sample_shift: rng.u32(..4), block_len, chain_len: rng.usize(1..60) }),
         // From one phrase a batch to all in one.
         spare: Some(if len < 100 { rng.usize(..2000) } else { rng.usize(3 * len..20 * len) }),

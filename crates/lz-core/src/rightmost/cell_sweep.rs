@@ -10,22 +10,20 @@ use crate::cpu::bursts;
 use crate::output::Output;
 use crate::pages::Pages;
 use crate::position::Position;
-use crate::succinct::bits::RankedBits;
+use crate::succinct::counted_bits::CountedBits;
 use crate::succinct::latest_tree::LatestTree;
 
 /// How many entries ahead a random access is announced.
 const LOOKAHEAD: usize = 24;
-/// Positions whose cells one thread finds at a time: 64 anchors of the densest FM-index, so that walks start on one.
-const PIECE: usize = 64 * 264;
 
 pub(super) fn find<P: Position>(
     task: &Task,
     output: &mut Output,
     progress: &mut dyn FnMut(f64),
 ) -> Result<(), ParseError> {
-    let len = task.order.text().len();
-    let stretch_len = (8 * PIECE * task.workers.count()).min(task.spare / 16 / size_of::<P>()).clamp(1, len);
-    let fixed = RankedBits::bytes_for(len) + 2 * stretch_len * size_of::<P>() + task.workers.count() * PIECE * 8;
+    let (len, piece_len) = (task.order.text().len(), task.sweep.piece_len);
+    let stretch_len = (8 * piece_len * task.workers.count()).min(task.spare / 16 / size_of::<P>()).clamp(1, len);
+    let fixed = CountedBits::bytes_for(len) + 2 * stretch_len * size_of::<P>() + task.workers.count() * piece_len * 8;
     // Two ends and at most two cells a phrase, and a little for the tree above them.
     let most = (task.spare.saturating_sub(fixed) / (4 * size_of::<P>() + 1)).max(1);
 
@@ -41,9 +39,9 @@ pub(super) fn find<P: Position>(
         let mut sweeping = 0..0;
         while !sweep.queries.is_empty() {
             let walking = sweeping.end..(last_start + 1).min(sweeping.end + stretch_len);
-            let pieces = next[..walking.len()].chunks_mut(PIECE).zip(walking.clone().step_by(PIECE));
-            let walk = || task.workers.for_each(pieces, |(cells, first)| find_cells(task, &cuts, first, cells));
-            task.workers.join(|| sweep.advance(sweeping.start, &ready[..sweeping.len()], output), walk).0?;
+            let pieces = next[..walking.len()].chunks_mut(piece_len).zip(walking.clone().step_by(piece_len));
+            let advance = || sweep.advance(sweeping.start, &ready[..sweeping.len()], output);
+            task.workers.beside(advance, pieces, |(cells, first)| find_cells(task, &cuts, first, cells))?;
             swept += sweeping.len();
             progress(swept as f64 / work as f64);
             std::mem::swap(&mut ready, &mut next);
@@ -54,17 +52,15 @@ pub(super) fn find<P: Position>(
 }
 
 /// Marks the rows at which cells start, and turns each interval of rows into one of cells.
-fn cut_into_cells<P: Position>(task: &Task, intervals: &mut [[P; 2]]) -> Result<RankedBits, ParseError> {
+fn cut_into_cells<P: Position>(task: &Task, intervals: &mut [[P; 2]]) -> Result<CountedBits, ParseError> {
     let (ends, last) = (intervals.as_flattened_mut(), task.order.text().len() + 2);
-    let mut cuts = RankedBits::new(last)?;
-    ends.iter().for_each(|end| cuts.bits.set(end.get()));
-    cuts.recount(last, task.cpu);
-    task.workers.for_each(ends.chunks_mut(PIECE), |ends| {
+    let cuts = CountedBits::new(ends, last, task.cpu)?;
+    task.workers.for_each(ends.chunks_mut(task.sweep.piece_len), |ends| {
         task.cpu.run(
             #[inline(always)]
             |_| {
                 for (ahead, now) in bursts(ends.len()) {
-                    ends[ahead].iter().for_each(|end| cuts.prefetch_rank(end.get() + 1));
+                    ends[ahead].iter().for_each(|end| cuts.prefetch(end.get() + 1));
                     for end in &mut ends[now] {
                         *end = P::new(cuts.rank(end.get() + 1));
                     }
@@ -76,14 +72,14 @@ fn cut_into_cells<P: Position>(task: &Task, intervals: &mut [[P; 2]]) -> Result<
 }
 
 /// Writes the cell of the suffix at `first + i` to `cells[i]`.
-fn find_cells<P: Position>(task: &Task, cuts: &RankedBits, first: usize, cells: &mut [P]) {
+fn find_cells<P: Position>(task: &Task, cuts: &CountedBits, first: usize, cells: &mut [P]) {
     let mut rows = vec![0; cells.len()];
     task.order.rows(first, &mut rows);
     task.cpu.run(
         #[inline(always)]
         |_| {
             for (ahead, now) in bursts(rows.len()) {
-                rows[ahead].iter().for_each(|row| cuts.prefetch_rank(row + 1));
+                rows[ahead].iter().for_each(|row| cuts.prefetch(row + 1));
                 for (cell, row) in cells[now.clone()].iter_mut().zip(&rows[now]) {
                     *cell = P::new(cuts.rank(row + 1));
                 }

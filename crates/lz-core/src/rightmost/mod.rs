@@ -28,6 +28,24 @@ pub(crate) struct Task<'a> {
     pub cpu: Cpu,
     /// The bytes that the method may allocate.
     pub spare: usize,
+    pub sweep: SweepSizes,
+}
+
+/// The sizes that the sweeps work with. They change speed, never the sources.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct SweepSizes {
+    /// How many positions one thread prepares at a time.
+    pub piece_len: usize,
+    /// Beside a suffix array, a leaf of the tree has two to this power rows.
+    pub block_bits: u32,
+}
+
+impl Default for SweepSizes {
+    /// A piece is a whole number of full sets of walks over an FM-index, each from one anchor to the next. A block has
+    /// few enough rows to scan, and enough to keep the tree in the cache.
+    fn default() -> Self {
+        Self { piece_len: 96 * 264, block_bits: 8 }
+    }
 }
 
 /// Sends every phrase to `output` with its rightmost source, and tells `progress` the share of the work that is done.

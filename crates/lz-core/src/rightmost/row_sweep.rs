@@ -6,19 +6,13 @@
 
 use std::ops::Range;
 
-use super::Task;
+use super::{SweepSizes, Task};
 use crate::ParseError;
 use crate::cpu::{bursts, prefetch};
 use crate::order::PlainOrder;
 use crate::output::Output;
 use crate::position::Position;
 use crate::succinct::latest_tree::LatestTree;
-
-/// Rows to a block: few enough to scan, and enough to keep the tree in the cache. Brute force needs short texts, so
-/// the unit tests get tiny sizes.
-const BLOCK: usize = if cfg!(test) { 4 } else { 256 };
-/// Positions whose phrases one thread prepares at a time.
-const PIECE: usize = if cfg!(test) { 200 } else { 1 << 14 };
 
 struct Query<P> {
     len: P,
@@ -33,29 +27,30 @@ pub(super) fn find<P: Position>(
     output: &mut Output,
     progress: &mut dyn FnMut(f64),
 ) -> Result<(), ParseError> {
-    let len = order.text.len();
-    let mut tree = LatestTree::<P>::new(len / BLOCK + 1)?;
-    let pieces = (16 * task.workers.count()).min(task.spare / (4 * PIECE * size_of::<Query<P>>())).max(1);
+    let (len, SweepSizes { piece_len, block_bits }) = (order.text.len(), task.sweep);
+    let mut tree = LatestTree::<P>::new((len >> block_bits) + 1)?;
+    let pieces = (16 * task.workers.count()).min(task.spare / (4 * piece_len * size_of::<Query<P>>())).max(1);
     let (mut ready, mut prepared, mut swept) = (Vec::<Vec<Query<P>>>::new(), 0, 0);
     while output.position() < len {
-        let firsts = (prepared..len).step_by(PIECE).take(pieces);
+        let firsts = (prepared..len).step_by(piece_len).take(pieces);
         let mut next: Vec<_> = firsts.clone().map(|_| Vec::new()).collect();
-        let prepare = |(queries, first): (&mut _, _)| *queries = queries_in(task, order, first..len.min(first + PIECE));
+        let prepare =
+            |(queries, first): (&mut _, _)| *queries = queries_in(task, order, first..len.min(first + piece_len));
         let sweep = || {
             ready.iter().flatten().try_for_each(|Query { len, whole_blocks: [low, high], ragged }| {
                 for position in swept..output.position() {
                     if let Some(ahead) = order.rows.get(position + 16) {
-                        tree.prefetch(ahead.get() / BLOCK);
+                        tree.prefetch(ahead.get() >> block_bits);
                     }
-                    tree.store(order.rows[position].get() / BLOCK, position);
+                    tree.store(order.rows[position].get() >> block_bits, position);
                 }
                 swept = output.position();
                 let in_blocks = if low < high { tree.latest(low.get()..high.get()) } else { None };
                 output.push(in_blocks.max(ragged.get().checked_sub(1)), len.get())
             })
         };
-        task.workers.join(sweep, || task.workers.for_each(next.iter_mut().zip(firsts), prepare)).0?;
-        prepared += next.len() * PIECE;
+        task.workers.beside(sweep, next.iter_mut().zip(firsts), prepare)?;
+        prepared += next.len() * piece_len;
         ready = next;
         progress(output.position() as f64 / len as f64);
     }
@@ -68,7 +63,7 @@ fn queries_in<P: Position>(task: &Task, order: &PlainOrder<P>, positions: Range<
     let phrases: Vec<_> = task.phrases_from(first).take_while(|phrase| phrase.start < positions.end).collect();
     let mut intervals = vec![0..0; phrases.len()];
     task.order.intervals(&phrases, &mut intervals);
-    let mut queries = Vec::with_capacity(phrases.len());
+    let (mut queries, block_bits) = (Vec::with_capacity(phrases.len()), task.sweep.block_bits);
     task.cpu.run(
         #[inline(always)]
         |_| {
@@ -78,11 +73,11 @@ fn queries_in<P: Position>(task: &Task, order: &PlainOrder<P>, positions: Range<
                     prefetch(order.positions, rows.end - 1);
                 }
                 for (phrase, rows) in phrases[now.clone()].iter().zip(&intervals[now]) {
-                    let (low, high) = (rows.start.div_ceil(BLOCK), rows.end / BLOCK);
+                    let (low, high) = (((rows.start - 1) >> block_bits) + 1, rows.end >> block_bits);
                     let bound = P::new(phrase.start);
                     let ragged = if low < high {
-                        latest_before(&order.positions[rows.start..low * BLOCK], bound)
-                            .max(latest_before(&order.positions[high * BLOCK..rows.end], bound))
+                        latest_before(&order.positions[rows.start..low << block_bits], bound)
+                            .max(latest_before(&order.positions[high << block_bits..rows.end], bound))
                     } else {
                         latest_before(&order.positions[rows.clone()], bound)
                     };

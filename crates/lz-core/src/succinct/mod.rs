@@ -1,6 +1,7 @@
 //! Bit vectors, trees of extremes and the other small structures that the algorithms stand on.
 
 pub(crate) mod bits;
+pub(crate) mod counted_bits;
 pub(crate) mod elias_fano;
 pub(crate) mod latest_tree;
 pub(crate) mod neighbour_set;

@@ -3,7 +3,7 @@
 //! Blocks lie whole and in order in one buffer, so they go out without a copy. Once the buffer holds a window's worth,
 //! the next block starts a new lap at the front, and what is left of the lap before serves the far copies.
 
-use lz_core::internal::{Cpu, OutOfMemory, Pages, prefetch};
+use lz_core::internal::{Cpu, HUGE_PAGE, OutOfMemory, Pages, prefetch};
 
 use super::MAX_BLOCK;
 use crate::codes::{Damage, Streams};
@@ -18,7 +18,6 @@ const LOOKAHEAD: usize = 24;
 
 /// Lengthens `buffer` to at least `needed` bytes and at most `most`, in steps that suit huge pages.
 pub(super) fn grow(buffer: &mut Pages<u8>, needed: usize, most: usize) -> Result<(), OutOfMemory> {
-    const HUGE_PAGE: usize = 2 << 20;
     match needed {
         _ if needed <= buffer.len() => Ok(()),
         ..=0x4_0000 => buffer.grow(needed.next_power_of_two().min(most)),

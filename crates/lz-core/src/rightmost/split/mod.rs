@@ -99,7 +99,7 @@ fn answer<P: Position>(
     let mut phase = Phase::new(task, parameters, spare.saturating_sub(crossing.bytes() + blocks.bytes()))?;
     while end > 0 && (crossing.is_open() || blocks.is_open()) {
         phase.load(task, end, &crossing.tree);
-        task.workers.join(|| crossing.answer(&phase), || blocks.answer(task, &phase)).0?;
+        task.workers.both(|| crossing.answer(&phase), || blocks.answer(task, &phase)).0?;
         end = phase.start;
         census.phases += 1;
         report(end);

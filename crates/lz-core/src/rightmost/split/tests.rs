@@ -45,12 +45,12 @@ fn check<P: Position>(text: &[u8], parameters: &Parameters, workers: &Workers) -
             found.extend_from_slice(batch);
             ControlFlow::Continue(())
         };
-        let task = Task { order, starts: &starts, workers, cpu, spare: parameters.memory };
+        let task = Task { order, starts: &starts, workers, cpu, spare: parameters.memory, sweep: Default::default() };
         let census = find_with::<P>(&task, parameters, &mut Output::new(text, &mut sink), &mut |_| {}).unwrap();
         assert_eq!(found, expected, "{parameters:?} {text:?}");
         census
     };
-    run(&CompactOrder { text, index: &index });
+    run(&CompactOrder::new(text, &index, workers).unwrap());
     run(&PlainOrder { text, positions: &array.positions, rows: &rows })
 }
 

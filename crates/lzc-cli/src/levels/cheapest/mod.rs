@@ -113,7 +113,7 @@ fn parse<P: Pricing>(
         }
         // The listing is the longest task, so it starts first.
         let tasks = [Task::List(&mut segmenter, &mut upcoming)].into_iter().chain(lanes.iter_mut().map(Task::Parse));
-        workers.join(|| pack(&parses), || workers.for_each(tasks, |task| task.run(text))).0?;
+        workers.beside(|| pack(&parses), tasks, |task| task.run(text))?;
 
         parses.resize_with(lanes.len(), Vec::new);
         lanes.iter_mut().zip(&mut parses).for_each(|(lane, parse)| swap(&mut lane.sequences, parse));
