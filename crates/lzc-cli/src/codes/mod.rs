@@ -15,6 +15,8 @@ pub use damage::Damage;
 pub(crate) use elias::Elias;
 pub(crate) use stream_reader::{StreamReader, Streams};
 pub(crate) use stream_writer::StreamWriter;
+#[cfg(feature = "cli")]
+pub(crate) use stream_writer::elias_payload_size;
 
 /// The most copies in one block.
 pub(crate) const MAX_COPIES: usize = 1 << 16;
@@ -66,4 +68,11 @@ pub(crate) struct Block<'a> {
     pub text: &'a [u8],
     pub range: Range<usize>,
     pub sequences: &'a [Sequence],
+}
+
+impl Block<'_> {
+    #[inline(always)]
+    fn literals(&self) -> usize {
+        self.range.len() - self.sequences.iter().map(|sequence| sequence.len as usize).sum::<usize>()
+    }
 }

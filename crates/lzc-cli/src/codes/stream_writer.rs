@@ -43,8 +43,7 @@ impl StreamWriter {
 
     #[inline(always)]
     fn write_streams(&mut self, block: &Block) {
-        let sequences = block.sequences;
-        let literals = block.range.len() - sequences.iter().map(|sequence| sequence.len as usize).sum::<usize>();
+        let (sequences, literals) = (block.sequences, block.literals());
         Elias::Delta.write(&mut self.bits, sequences.len() as u64 + 1);
         Elias::Delta.write(&mut self.bits, literals as u64 + 1);
         if !sequences.is_empty() {
@@ -179,6 +178,22 @@ impl StreamWriter {
         self.bits.put(0, 1);
         self.bits.put_bytes(&self.symbols);
     }
+}
+
+/// The length of the payload that [`StreamWriter`] gives `block` in an Elias code, without writing it.
+#[cfg(feature = "cli")]
+pub(crate) fn elias_payload_size(block: &Block, elias: Elias) -> usize {
+    let (copies, literals) = (block.sequences.len(), block.literals());
+    let counts = Elias::Delta.bits(copies as u64 + 1) + Elias::Delta.bits(literals as u64 + 1);
+    let modes = 3 * MODE_BITS as usize * usize::from(copies > 0) + usize::from(literals > 0);
+    let bits = |&Sequence { run, len, distance }: &Sequence| {
+        elias.bits(distance as u64) + elias.bits(u64::from(run) + 1) + elias.bits(len.into())
+    };
+    let numbers: usize = Cpu::detect().run(
+        #[inline(always)]
+        |_| block.sequences.iter().map(bits).sum(),
+    );
+    (counts + modes + numbers).div_ceil(8) + literals
 }
 
 /// Whether no part of `bytes` could shrink by a thirty-second of a bit a byte, so that fitting tables is a waste of time.

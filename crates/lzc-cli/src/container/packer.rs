@@ -2,7 +2,7 @@
 
 use lz_core::Phrase;
 
-use super::layout::{BlockHeader, Kind, MAX_PAYLOAD};
+use super::layout::{BlockHeader, CHECK, Kind, MAX_PAYLOAD};
 use crate::codes::adaptive::AdaptiveEncoder;
 use crate::codes::{Block, Code, MAX_COPIES, MAX_LITERALS, Sequence, StreamWriter};
 use crate::levels::Plan;
@@ -18,9 +18,9 @@ pub(crate) struct Packed {
 }
 
 impl Packed {
-    /// The bytes of the payloads.
+    /// The bytes that the blocks take in an archive.
     pub fn size(&self) -> usize {
-        self.blocks.iter().map(|(header, _)| header.payload_size).sum()
+        self.blocks.iter().map(|(header, _)| BlockHeader::SIZE + header.payload_size + 2 * CHECK).sum()
     }
 
     /// Each block's header, payload and decoded bytes.
@@ -50,21 +50,32 @@ pub(crate) struct Packer<'a> {
     literals: usize,
     run: usize,
     sequences: Vec<Sequence>,
-    streams: StreamWriter,
-    adaptive: Option<AdaptiveEncoder>,
+    coder: Coder,
     packed: Packed,
+}
+
+#[derive(Debug)]
+pub(super) enum Coder {
+    Streams(Box<StreamWriter>),
+    Adaptive(Box<AdaptiveEncoder>),
+    /// Gives the blocks their headers and no payloads.
+    #[cfg(feature = "cli")]
+    Measure(crate::codes::Elias),
 }
 
 impl<'a> Packer<'a> {
     /// A packer whose first phrase is at `start` in the window `text`.
     pub fn new(text: &'a [u8], start: usize, plan: &Plan) -> Self {
-        Self::with_code(text, start, plan.code(), plan.fitting_rounds(), plan.max_block())
+        let coder = match plan.code() {
+            Code::Adaptive => Coder::Adaptive(Box::default()),
+            code => Coder::Streams(Box::new(StreamWriter::new(code, plan.fitting_rounds()))),
+        };
+        Self::with_coder(text, start, coder, plan.max_block())
     }
 
-    pub(super) fn with_code(text: &'a [u8], start: usize, code: Code, rounds: usize, max_size: usize) -> Self {
-        let (sequences, streams, packed) = (Vec::new(), StreamWriter::new(code, rounds), Packed::default());
-        let adaptive = (code == Code::Adaptive).then(AdaptiveEncoder::default);
-        Self { text, max_size, start, position: start, literals: 0, run: 0, sequences, streams, adaptive, packed }
+    pub(super) fn with_coder(text: &'a [u8], start: usize, coder: Coder, max_size: usize) -> Self {
+        let (sequences, packed) = (Vec::new(), Packed::default());
+        Self { text, max_size, start, position: start, literals: 0, run: 0, sequences, coder, packed }
     }
 
     /// Where the next phrase starts.
@@ -154,12 +165,15 @@ impl<'a> Packer<'a> {
             return;
         }
         let limit = size.min(MAX_PAYLOAD);
-        let (kind, payload) = match &mut self.adaptive {
-            Some(adaptive) => (Kind::Adaptive, adaptive.write(&block, limit)),
-            None => (Kind::Streams, self.streams.write(&block)),
+        let whole = |kind, payload| (kind, payload, <[u8]>::len(payload));
+        let (kind, payload, payload_size) = match &mut self.coder {
+            Coder::Streams(streams) => whole(Kind::Streams, streams.write(&block)),
+            Coder::Adaptive(adaptive) => whole(Kind::Adaptive, adaptive.write(&block, limit)),
+            #[cfg(feature = "cli")]
+            Coder::Measure(elias) => (Kind::Streams, &[][..], crate::codes::elias_payload_size(&block, *elias)),
         };
-        if payload.len() < limit {
-            self.packed.blocks.push((BlockHeader { kind, size, payload_size: payload.len() }, self.start));
+        if payload_size < limit {
+            self.packed.blocks.push((BlockHeader { kind, size, payload_size }, self.start));
             self.packed.payloads.extend_from_slice(payload);
         } else {
             for start in block.range.step_by(MAX_PAYLOAD) {
