@@ -22,6 +22,7 @@ mod codes;
 pub mod commands;
 mod container;
 mod levels;
+mod size;
 
 pub use codes::{Code, Damage};
 pub use container::{DecodeError, DecodeOptions, Decoder, EncodeError, EncodeProgress, Encoder, MAGIC, Summary};

@@ -9,8 +9,8 @@ use super::arguments::Settings;
 use super::files::{self, Input};
 use super::messages::{grouped, ratio};
 use super::progress::{Display, Done, Reporter};
-use super::sizes::Size;
 use super::system::{limits, process};
+use crate::size::Size;
 use crate::{Encoder, MIN_MEMORY, Options, Plan};
 
 pub fn run(settings: &Settings) -> Result<()> {

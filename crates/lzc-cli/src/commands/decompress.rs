@@ -8,8 +8,8 @@ use super::arguments::Settings;
 use super::files::{self, Input, Output};
 use super::messages::grouped;
 use super::progress::Display;
-use super::sizes::Size;
 use super::system::limits::{self, Limit};
+use crate::size::Size;
 use crate::{DecodeError, DecodeOptions, Decoder, MAGIC};
 
 pub fn run(settings: &Settings) -> Result<()> {

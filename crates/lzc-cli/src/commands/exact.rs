@@ -10,12 +10,11 @@ use super::arguments::{RIGHTMOST_LEVEL, Settings};
 use super::files::Input;
 use super::messages::grouped;
 use super::progress::{Done, Reporter};
-use super::sizes::Size;
 use super::system::limits::{self, Limit};
 use crate::DEFAULT_MEMORY;
+use crate::levels::exact::PROCESS_MEMORY;
+use crate::size::Size;
 
-/// What the process takes beside the parser: code, stacks and buffers.
-const PROCESS_MEMORY: u64 = 14 << 20;
 /// A stream of unknown length is read in pieces that grow from the first size to the second.
 const PIECE_SIZES: (usize, usize) = (64 << 10, 4 << 20);
 

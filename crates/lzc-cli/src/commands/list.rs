@@ -8,8 +8,8 @@ use serde_json::json;
 use super::arguments::Settings;
 use super::files;
 use super::messages::{json_line, ratio, unicode_name};
-use super::sizes::Size;
 use crate::Summary;
+use crate::size::Size;
 
 #[derive(Default)]
 struct Row {

@@ -11,7 +11,7 @@ use indicatif::{FormattedDuration, ProgressBar, ProgressStyle};
 use super::arguments::Settings;
 use super::files::{Input, Output};
 use super::messages::say;
-use super::sizes::Size;
+use crate::size::Size;
 
 const SECOND: Duration = Duration::from_secs(1);
 const STEPS: u64 = 1000;

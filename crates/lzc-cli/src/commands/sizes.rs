@@ -1,10 +1,7 @@
 //! Amounts of memory as people write them.
 
-use std::fmt;
-
 use super::system::limits;
-
-const UNITS: [(&str, u64); 5] = [("B", 1), ("KiB", 1 << 10), ("MiB", 1 << 20), ("GiB", 1 << 30), ("TiB", 1 << 40)];
+use crate::size::UNITS;
 
 /// Reads `600M`, `1.5GiB` or `50%`, in any letter case. Every unit is a power of 1024.
 pub fn parse(text: &str) -> Result<u64, String> {
@@ -28,21 +25,10 @@ pub fn parse(text: &str) -> Result<u64, String> {
     if bytes >= u64::MAX as f64 { Err("the size is too large".into()) } else { Ok(bytes as u64) }
 }
 
-/// Shows a number of bytes, rounded up so that a need that is passed back to `--memory` is enough.
-pub struct Size(pub u64);
-
-impl fmt::Display for Size {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let (name, unit) = UNITS.into_iter().rfind(|&(_, unit)| unit <= self.0).unwrap_or(UNITS[0]);
-        let steps = if self.0 / unit < 10 { 100 } else { 10 };
-        let rounded = (u128::from(self.0) * steps).div_ceil(unit.into()) as f64 / steps as f64;
-        formatter.pad(&format!("{rounded} {name}"))
-    }
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::size::Size;
 
     #[test]
     fn sizes_are_read_in_any_spelling() {

@@ -14,9 +14,9 @@ use super::exact::Exact;
 use super::files::{self, Input};
 use super::messages::{grouped, json_line, ratio, unicode_name};
 use super::progress::{Display, Done, Reporter};
-use super::sizes::Size;
 use super::system::process::peak_resident;
 use crate::container::EliasSizes;
+use crate::size::Size;
 
 const BAR_WIDTH: u64 = 40;
 

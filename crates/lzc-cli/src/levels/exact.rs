@@ -9,20 +9,20 @@ use super::{Options, model_memory};
 use crate::codes::Code;
 use crate::container::{EncodeError, Job, Packer};
 
-/// What the process takes beyond the parser: its code, its stacks and the packer's buffers.
-const OWN_MEMORY: u64 = 14 << 20;
+/// What the process takes beside an exact parser: its code, its stacks and the buffers of the sink.
+pub(crate) const PROCESS_MEMORY: u64 = 14 << 20;
 
 pub(super) fn parse_options(options: &Options) -> ParseOptions {
     let mut parse = ParseOptions::default();
     parse.engine = options.engine;
     parse.rightmost = (options.level == 7).then_some(options.rightmost_method);
     parse.threads = options.threads;
-    parse.memory = Some(options.memory - OWN_MEMORY - model_memory(options));
+    parse.memory = Some(options.memory - PROCESS_MEMORY - model_memory(options));
     parse
 }
 
 pub(super) fn peak_memory(options: &Options, len: u64) -> u64 {
-    parse_options(options).peak_memory(len).saturating_add(OWN_MEMORY + model_memory(options))
+    parse_options(options).peak_memory(len).saturating_add(PROCESS_MEMORY + model_memory(options))
 }
 
 pub(super) fn compress(Job { text, plan, emit, progress }: Job) -> Result<(), EncodeError> {

@@ -1,7 +1,7 @@
 //! The levels: which parser each uses, and how a memory budget becomes a window.
 
 mod cheapest;
-mod exact;
+pub(crate) mod exact;
 mod fast;
 mod options;
 mod plan;

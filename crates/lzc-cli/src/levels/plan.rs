@@ -7,6 +7,7 @@ use lz_core::Engine;
 use super::{MIN_MEMORY, Options, OptionsError, exact, peak_memory};
 use crate::codes::Code;
 use crate::container::DECODER_MEMORY;
+use crate::size::Size;
 
 /// How an input will be compressed. It displays as one line.
 ///
@@ -124,16 +125,5 @@ impl fmt::Display for Plan {
             Some(windows) => write!(formatter, "{windows} windows of {window}")?,
         }
         write!(formatter, ", needs {} of a budget of {}", Size(self.peak_memory()), Size(self.options.memory))
-    }
-}
-
-struct Size(u64);
-
-impl fmt::Display for Size {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self.0 {
-            bytes @ ..0x10_0000 => write!(formatter, "{bytes} bytes"),
-            bytes => write!(formatter, "{:.1} MiB", bytes as f64 / f64::from(1 << 20)),
-        }
     }
 }

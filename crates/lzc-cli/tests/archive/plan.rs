@@ -42,7 +42,7 @@ fn the_fastest_engine_that_holds_the_input_is_taken() {
     assert_eq!(choice(332 << 20), (Some(Engine::Compact), 100 << 20));
     assert_eq!(
         plan(6, 332 << 20, Some(335_000_000)).unwrap().to_string(),
-        "level 6, exact parse, compact engine, auto code, 4 windows of 100.0 MiB, needs 332.0 MiB of a budget of 332.0 MiB"
+        "level 6, exact parse, compact engine, auto code, 4 windows of 100 MiB, needs 332 MiB of a budget of 332 MiB"
     );
 }
 

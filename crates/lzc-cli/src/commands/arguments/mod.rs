@@ -17,9 +17,10 @@ use definition::{LEVEL_FLAGS, Options};
 pub use definition::{PairFormat, command};
 
 use super::messages::{AlreadyReported, escape, say, to_stderr};
-use super::sizes::{self, Size};
+use super::sizes;
 use super::system::limits::Limit;
 use crate::MIN_MEMORY;
+use crate::size::Size;
 
 /// The level of `--rightmost`.
 pub const RIGHTMOST_LEVEL: u32 = 7;

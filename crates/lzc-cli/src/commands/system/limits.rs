@@ -8,7 +8,7 @@ use lz_core::internal::Workers;
 use rustix::process::{Resource, getrlimit};
 
 use super::process;
-use crate::commands::sizes::Size;
+use crate::size::Size;
 
 /// A bound on the peak resident size, and what sets it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -46,8 +46,6 @@ pub fn resident() -> Option<Limit> {
 fn address_space(threads: usize) -> Option<Limit> {
     /// A stack, its guard and its signal stack.
     const PER_THREAD: u64 = (2 << 20) + (64 << 10);
-    /// Pools stop growing here.
-    const MOST_WORKERS: usize = 16;
     /// The progress display and one thread that reads or writes.
     const OTHER_THREADS: usize = 2;
     const USUAL_PROGRAM: u64 = 16 << 20;
@@ -55,7 +53,7 @@ fn address_space(threads: usize) -> Option<Limit> {
     let limit = |resource, set_by| getrlimit(resource).current.map(|bytes| Limit { bytes, set_by });
     let limit = tightest([limit(Resource::As, "`ulimit -v`"), limit(Resource::Data, "`ulimit -d`")])?;
     process::share_one_heap();
-    let stacks = (Workers::wanted(threads).min(MOST_WORKERS) + OTHER_THREADS) as u64 * PER_THREAD;
+    let stacks = (Workers::wanted(threads) + OTHER_THREADS) as u64 * PER_THREAD;
     let bytes = limit.bytes.saturating_sub(process::mapped().unwrap_or(USUAL_PROGRAM) + stacks);
     Some(Limit { bytes, ..limit })
 }
