@@ -84,10 +84,12 @@ fn with_distant_repeat() -> Sandbox {
 #[ignore = "large"]
 fn a_repeat_beyond_4_gib_is_found() {
     let sandbox = with_distant_repeat();
-    sandbox.run("lzc -1 --memory 8G t").silent();
-    let size = sandbox.read("t.lzc").len() as u64;
-    assert!(size < MIB * 3 / 2, "{size} bytes hold the block twice");
-    sandbox.run("unset LZC_MEMORY; lzc -d < t.lzc | cmp - t").silent();
+    for level in [1, 8, 9] {
+        sandbox.run(&format!("lzc -f{level} --memory 8G t")).silent();
+        let size = sandbox.read("t.lzc").len() as u64;
+        assert!(size < MIB * 3 / 2, "-{level}: {size} bytes hold the block twice");
+        sandbox.run("unset LZC_MEMORY; lzc -d < t.lzc | cmp - t").silent();
+    }
 }
 
 #[test]
