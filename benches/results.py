@@ -1,7 +1,7 @@
 """What has been measured. It is saved after every run, so the benchmark can be resumed or shown in part."""
 
 import json
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 
 from cases import Case
@@ -40,14 +40,19 @@ class Results:
     def get(self, given: Input, case: Case) -> Result | None:
         return self.inputs.get(given.name, {}).get(case.name)
 
-    def add(self, given: Input, case: Case, result: Result) -> None:
-        """Saves a result, once it agrees with every other parse of the same input."""
+    def add(self, given: Input, case: Case, result: Result, keep_best: bool) -> None:
+        """Saves a result, once it agrees with every other parse of the same input.
+
+        With `keep_best` it joins the saved run of its case: the quicker one counts, with the higher peak.
+        """
         cases = self.inputs.setdefault(given.name, {})
         for name, other in cases.items():
             for fact in ("phrases", "rightmost_distances"):
                 ours, theirs = getattr(result, fact), getattr(other, fact)
-                if name != case.name and None not in (ours, theirs) and ours != theirs:
+                if (keep_best or name != case.name) and None not in (ours, theirs) and ours != theirs:
                     raise RuntimeError(f"{fact}: {ours}, but `{name}` gave {theirs}")
+        if keep_best and (before := cases.get(case.name)):
+            result = replace(min(before, result, key=lambda run: run.seconds), peak=max(before.peak, result.peak))
         cases[case.name] = result
         self.save()
 

@@ -11,6 +11,7 @@ import sys
 import tempfile
 import time
 from pathlib import Path
+from typing import NamedTuple
 
 import plot
 import report
@@ -19,7 +20,6 @@ from cases import (
     GZIP,
     HARD_CASES,
     KKP3,
-    LEVELS,
     LRZIP,
     XZ,
     ZSTD_BEST,
@@ -37,30 +37,51 @@ ROOT = Path(__file__).resolve().parent.parent
 CACHE = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "lzc"
 QUICK_SLICE = 3 * MB
 
-Job = tuple[Input, Case]
+ROUNDS = 3
+"""The engines' ratios are close to their targets, so they take turns this many times and the best run of each counts."""
+LONGEST = ("releases", "builds")
+"""These files get one round."""
+
+
+class Job(NamedTuple):
+    given: Input
+    case: Case
+    round: int = 0
 
 
 def sections(inputs: Suite) -> dict[str, list[Job]]:
-    """The runs of each section, the most telling sections first. A run that two of them share is made once."""
+    """The runs of each section, the most telling sections first. A run that two of them share is made once.
 
-    def on(givens: list[Input], cases: list[Case]) -> list[Job]:
-        return [(given, case) for given in givens for case in cases]
+    A shared machine's speed drifts from minute to minute, so the runs that a target compares follow one another.
+    """
+
+    def on(givens: list[Input], cases: list[Case], rounds: int = 1) -> list[Job]:
+        return [
+            Job(given, case, turn)
+            for given in givens
+            for turn in range(1 if given.kind in LONGEST else rounds)
+            for case in cases
+        ]
+
+    def at_both_sizes(cases: list[Case]) -> list[Job]:
+        return [Job(given, case) for pair in inputs.hard.values() for case in cases for given in pair]
 
     engines: list[Case] = [KKP3, *map(engine, ENGINES)]
-    hard = [given for pair in inputs.hard.values() for given in pair]
+    sweeps: list[Case] = [rightmost(name, "sweep") for name in ENGINES]
+    splits: list[Case] = [rightmost(name, "split") for name in ENGINES]
+    in_turn: list[Case] = [sweeps[1], engine("suffix-array"), KKP3, engine("compact"), sweeps[0]]
     reference = HARD_CASES["backward-search"]
     return {
         "small": on([inputs.small], [GZIP, level(6)]),
-        "engines": on([*inputs.files, inputs.dna], engines),
-        "levels": on(inputs.files, [GZIP, ZSTD_FAST, *LEVELS]),
-        "slow-peers": on(inputs.files, [ZSTD_BEST, XZ]),
-        "sweep": on([*inputs.files, inputs.random], [rightmost(name, "sweep") for name in ENGINES]),
-        "split": on([*inputs.files, inputs.random], [rightmost(name, "split") for name in ENGINES]),
-        "hard": on(hard, [case for case in HARD_CASES.values() if case != reference]),
+        "engines": on(inputs.files, in_turn, ROUNDS) + on([inputs.dna], engines, ROUNDS),
+        "levels": on(inputs.files, [GZIP, level(1), ZSTD_FAST, *map(level, (6, 2, 3, 7))]),
+        "best": on(inputs.files, [ZSTD_BEST, level(8), level(9), XZ]),
+        "split": on(inputs.files, splits) + on([inputs.random], [*sweeps, *splits]),
         "one-thread": on(inputs.files, [engine(name, "-T1") for name in ENGINES]),
         "scale": on(inputs.scale, [*engines, level(1)]),
         "lrzip": on(inputs.files, [LRZIP]),
-        "backward-search": on(hard, [reference]),
+        "hard": at_both_sizes([case for case in HARD_CASES.values() if case != reference]),
+        "backward-search": at_both_sizes([reference]),
     }
 
 
@@ -89,7 +110,7 @@ def read_arguments() -> argparse.Namespace:
 
 def measure_all(jobs: list[Job], runner: Runner, store: Store, results: Results) -> list[str]:
     """Gives what failed."""
-    programs = {case.command.split()[0] for _, case in jobs}
+    programs = {job.case.command.split()[0] for job in jobs}
     missing = {program for program in programs if runner.find(program) is None}
     if missing & {*runner.built}:
         sys.exit("lzc or kkp3 is not built: cargo build --release --bin lzc --example kkp3")
@@ -97,7 +118,7 @@ def measure_all(jobs: list[Job], runner: Runner, store: Store, results: Results)
         print(f"not installed, so left out: {', '.join(sorted(missing))}", file=sys.stderr)
     results.machine = runner.machine()
     failures, start = [], time.monotonic()
-    for number, (given, case) in enumerate(jobs, 1):
+    for number, (given, case, turn) in enumerate(jobs, 1):
         if case.command.split()[0] in missing:
             continue
         print(
@@ -108,7 +129,7 @@ def measure_all(jobs: list[Job], runner: Runner, store: Store, results: Results)
             continue
         try:
             result = runner.measure(case, store.path(given))
-            results.add(given, case, result)
+            results.add(given, case, result, keep_best=turn > 0)
             print(f"{result.seconds:.3f} s")
         except (RuntimeError, subprocess.CalledProcessError) as error:
             print("FAILED")
@@ -128,7 +149,7 @@ def main() -> None:
 
     plan = sections(suite(arguments.files, arguments.slice))
     jobs = list(dict.fromkeys(job for name in arguments.sections for job in plan[name]))
-    jobs = [job for job in jobs if not (arguments.resume and results.get(*job))]
+    jobs = [job for job in jobs if not (arguments.resume and results.get(job.given, job.case))]
     failures: list[str] = []
     if jobs:
         with tempfile.TemporaryDirectory(dir=folder) as scratch:
