@@ -11,6 +11,7 @@ import time
 from pathlib import Path
 
 from cases import PEERS, Case, Codec, Parser
+from inputs import read_pieces
 from results import Result
 
 QUICK_SECONDS = 1.5
@@ -33,6 +34,9 @@ class Runner:
         return [self.find(program) or program, *options, *map(str, operands)]
 
     def measure(self, case: Case, path: Path) -> Result:
+        # The system may have dropped an idle input from its cache.
+        for _ in read_pieces(path):
+            pass
         return self.parser(case, path) if isinstance(case, Parser) else self.codec(case, path)
 
     def parser(self, case: Parser, path: Path) -> Result:
