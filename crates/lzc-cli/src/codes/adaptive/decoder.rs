@@ -35,7 +35,7 @@ impl AdaptiveDecoder {
 #[inline(always)]
 fn read_phrases(cpu: Cpu, model: &mut Model, coded: &[u8], cursor: &mut Cursor) -> Result<(), Damage> {
     let mut reader = Reader { tables: model.tables.learner(cpu), coder: RangeDecoder::new(coded) };
-    let (mut state, mut pair) = (model.state, 0);
+    let (mut state, mut pair, mut patrol) = (model.state, 0, 0);
     model.coded = model.coded.wrapping_add(cursor.remaining());
     let byte_at = |cursor: &Cursor, distance| cursor.byte_at(distance).map_or(0, usize::from);
     while cursor.remaining() > 0 {
@@ -43,6 +43,7 @@ fn read_phrases(cpu: Cpu, model: &mut Model, coded: &[u8], cursor: &mut Cursor) 
         let position = model.coded.wrapping_sub(cursor.remaining());
         let context = Context { history: state.history.into(), position, pair, predicted };
         context.literal_half(None).cells.into_iter().for_each(|cell| reader.tables.predictor().prefetch(cell));
+        reader.tables.predictor().keep_cached(&mut patrol);
         let kind = reader.blended(context.kind(), 0);
         if kind == LITERAL {
             let byte = context.literal(&mut reader, 0);
