@@ -164,10 +164,13 @@ fn with_options(command: Command, verb: Option<Verb>) -> Command {
 
 /// The whole command line.
 pub fn command() -> Command {
-    let subcommands = Verb::ALL.map(|verb| {
+    // Every subcommand's options, built at once, would be a good part of the time of a run on a small file.
+    let describe = |subcommand: Command| {
+        let verb = Verb::named(subcommand.get_name()).expect("only verbs are deferred");
         let examples = format!("Examples:\n{}", help::examples(verb));
-        with_options(Command::new(verb.name()), Some(verb)).about(help::about(verb)).after_help(examples)
-    });
+        with_options(subcommand, Some(verb)).about(help::about(verb)).after_help(examples)
+    };
+    let subcommands = Verb::ALL.map(|verb| Command::new(verb.name()).about(help::about(verb)).defer(describe));
     let shell = Arg::new("shell").value_name("SHELL").required(true).value_parser(value_parser!(Shell));
     gzip_form()
         .subcommands(subcommands)

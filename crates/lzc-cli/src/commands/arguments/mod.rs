@@ -45,6 +45,10 @@ impl Verb {
         ["compress", "decompress", "test", "list", "stats", "parse", "bench"][self as usize]
     }
 
+    fn named(name: &str) -> Option<Self> {
+        Self::ALL.into_iter().find(|verb| verb.name() == name)
+    }
+
     pub fn reads_archives(self) -> bool {
         matches!(self, Self::Decompress | Self::Test | Self::List)
     }
@@ -116,7 +120,7 @@ pub fn read(mut arguments: Vec<OsString>) -> Result<Request> {
     Ok(match name {
         "man" => Request::Man,
         "completions" => Request::Completions(*matches.get_one("shell").expect("the shell is required")),
-        _ => Request::Run(settings(Verb::ALL.into_iter().find(|verb| verb.name() == name), matches)?),
+        _ => Request::Run(settings(Verb::named(name), matches)?),
     })
 }
 
