@@ -30,7 +30,22 @@ class Codec:
     decompress: str
 
 
-Case = Parser | Codec
+@dataclass(frozen=True)
+class Decoding:
+    """A compressor's decoder once more, on the archive that was kept of its own run."""
+
+    codec: Codec
+
+    @property
+    def name(self) -> str:
+        return f"decoding {self.codec.name}"
+
+    @property
+    def command(self) -> str:
+        return self.codec.decompress
+
+
+Case = Parser | Codec | Decoding
 
 
 def engine(name: str, options: str = "") -> Parser:
@@ -56,6 +71,8 @@ LRZIP = Codec("lrzip", "lrzip -Q -o -", "lrzip -Q -d -o -")
 
 LEVELS = [level(number) for number in (1, 2, 3, 6, 7, 8, 9)]
 PEERS = [GZIP, ZSTD_FAST, ZSTD_BEST, XZ, LRZIP]
+# These two decode about equally fast, but minutes of compression lie between their first decodings.
+DECODINGS: list[Case] = [Decoding(level(9)), Decoding(XZ)]
 
 # What the hard inputs are run through, by the names in their table.
 HARD_CASES: dict[str, Case] = {

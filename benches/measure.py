@@ -8,9 +8,10 @@ import shutil
 import subprocess
 import sys
 import time
+from dataclasses import replace
 from pathlib import Path
 
-from cases import PEERS, Case, Codec, Parser
+from cases import DECODINGS, PEERS, Codec, Decoding, Parser
 from inputs import read_pieces
 from results import Result
 
@@ -21,9 +22,10 @@ INSTANT_SECONDS, INSTANT_RUNS = 0.01, 200
 
 
 class Runner:
-    def __init__(self, build: Path, scratch: Path) -> None:
+    def __init__(self, build: Path, scratch: Path, archives: Path) -> None:
         self.built = {"lzc": build / "lzc", "kkp3": build / "examples" / "kkp3"}
-        self.scratch = scratch
+        self.scratch, self.archives = scratch, archives
+        archives.mkdir(exist_ok=True)
         self.has_gnu_time = "GNU" in self.version("time")
 
     def find(self, program: str) -> str | None:
@@ -33,7 +35,7 @@ class Runner:
         program, *options = command.split()
         return [self.find(program) or program, *options, *map(str, operands)]
 
-    def measure(self, case: Case, path: Path) -> Result:
+    def measure(self, case: Parser | Codec, path: Path) -> Result:
         # The system may have dropped an idle input from its cache.
         for _ in read_pieces(path):
             pass
@@ -73,7 +75,21 @@ class Runner:
         )
         if case.command.startswith("lzc"):
             result.window = json.loads(subprocess.check_output(self.words("lzc list --json", archive)))["window"]
+        if Decoding(case) in DECODINGS:
+            archive.replace(self.kept_archive(case, path))
         return result
+
+    def kept_archive(self, codec: Codec, path: Path) -> Path:
+        return self.archives / f"{path.name}.{codec.command.split()[0]}"
+
+    def decode_again(self, codec: Codec, path: Path, first: Result | None) -> Result:
+        """The result of the codec's own run, with a new time for decoding."""
+        archive = self.kept_archive(codec, path)
+        if first is None or not archive.exists() or len(archive.read_bytes()) != first.compressed:
+            raise RuntimeError("its archive is missing; run the section `best` first")
+        warm_up(2 * first.size)
+        seconds, _ = run_once(self.words(codec.decompress, archive), Path(os.devnull))
+        return replace(first, decode_seconds=seconds)
 
     def best(self, words: list[str], keep: bool) -> tuple[float, int, Path]:
         """The least time, the peak, and if `keep` the output of the quickest run."""

@@ -27,6 +27,9 @@ class Result:
     decode_peak: int | None = None
     window: int | None = None
 
+    def total_seconds(self) -> float:
+        return self.seconds + (self.decode_seconds or 0)
+
 
 class Results:
     def __init__(self, path: Path) -> None:
@@ -52,7 +55,7 @@ class Results:
                 if (keep_best or name != case.name) and None not in (ours, theirs) and ours != theirs:
                     raise RuntimeError(f"{fact}: {ours}, but `{name}` gave {theirs}")
         if keep_best and (before := cases.get(case.name)):
-            result = replace(min(before, result, key=lambda run: run.seconds), peak=max(before.peak, result.peak))
+            result = replace(min(before, result, key=Result.total_seconds), peak=max(before.peak, result.peak))
         cases[case.name] = result
         self.save()
 

@@ -16,6 +16,7 @@ from typing import NamedTuple
 import plot
 import report
 from cases import (
+    DECODINGS,
     ENGINES,
     GZIP,
     HARD_CASES,
@@ -25,6 +26,7 @@ from cases import (
     ZSTD_BEST,
     ZSTD_FAST,
     Case,
+    Decoding,
     engine,
     level,
     rightmost,
@@ -38,9 +40,9 @@ CACHE = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "lzc"
 QUICK_SLICE = 3 * MB
 
 ROUNDS = 3
-"""The engines' ratios are close to their targets, so they take turns this many times and the best run of each counts."""
+"""Where a ratio is close to its target, the programs take turns this many times and the best run of each counts."""
 LONGEST = ("releases", "builds")
-"""These files get one round."""
+"""On these files the engines get one round."""
 
 
 class Job(NamedTuple):
@@ -76,6 +78,7 @@ def sections(inputs: Suite) -> dict[str, list[Job]]:
         "engines": on(inputs.files, in_turn, ROUNDS) + on([inputs.dna], engines, ROUNDS),
         "levels": on(inputs.files, [GZIP, level(1), ZSTD_FAST, *map(level, (6, 2, 3, 7))]),
         "best": on(inputs.files, [ZSTD_BEST, level(8), level(9), XZ]),
+        "decoding": [Job(given, case, turn) for given in inputs.files for turn in range(ROUNDS) for case in DECODINGS],
         "split": on(inputs.files, splits) + on([inputs.random], [*sweeps, *splits]),
         "one-thread": on(inputs.files, [engine(name, "-T1") for name in ENGINES]),
         "scale": on(inputs.scale, [*engines, level(1)]),
@@ -128,9 +131,14 @@ def measure_all(jobs: list[Job], runner: Runner, store: Store, results: Results)
             print("left out: too large for this machine")
             continue
         try:
-            result = runner.measure(case, store.path(given))
-            results.add(given, case, result, keep_best=turn > 0)
-            print(f"{result.seconds:.3f} s")
+            if isinstance(case, Decoding):
+                result = runner.decode_again(case.codec, store.path(given), results.get(given, case.codec))
+                results.add(given, case.codec, result, keep_best=turn > 0)
+                print(f"{result.decode_seconds:.3f} s")
+            else:
+                result = runner.measure(case, store.path(given))
+                results.add(given, case, result, keep_best=turn > 0)
+                print(f"{result.seconds:.3f} s")
         except (RuntimeError, subprocess.CalledProcessError) as error:
             print("FAILED")
             results.forget(given, case)
@@ -153,7 +161,8 @@ def main() -> None:
     failures: list[str] = []
     if jobs:
         with tempfile.TemporaryDirectory(dir=folder) as scratch:
-            runner, store = Runner(arguments.build, Path(scratch)), Store(arguments.corpus, Path(scratch))
+            runner = Runner(arguments.build, Path(scratch), folder / "archives")
+            store = Store(arguments.corpus, Path(scratch))
             failures = measure_all(jobs, runner, store, results)
 
     inputs = suite(FILES, arguments.slice)
