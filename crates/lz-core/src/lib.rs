@@ -28,6 +28,6 @@ pub mod internal {
     pub use crate::cpu::{Cpu, prefetch};
     pub use crate::lce::common_prefix;
     pub use crate::matches::{LongRepeats, Match, MatchLists, NearestMatches, Repeat};
-    pub use crate::pages::{HUGE_PAGE, OutOfMemory, Pages};
+    pub use crate::pages::{HUGE_PAGE, OutOfMemory, Pages, touch};
     pub use crate::workers::Workers;
 }

@@ -67,10 +67,10 @@ impl<T: Pod> Pages<T> {
     }
 }
 
-/// Takes the page faults of zeroed memory now, on a thread that has nothing else to do.
-pub(crate) fn touch<T: Pod>(zeros: &mut [T]) {
+/// Takes the page faults of memory that is not in use yet, on a thread that has nothing else to do. It writes zeros.
+pub fn touch<T: Pod>(unused: &mut [T]) {
     const SMALLEST_PAGE: usize = 4096;
-    bytemuck::cast_slice_mut::<T, u8>(zeros).iter_mut().step_by(SMALLEST_PAGE).for_each(|byte| *byte = 0);
+    bytemuck::cast_slice_mut::<T, u8>(unused).iter_mut().step_by(SMALLEST_PAGE).for_each(|byte| *byte = 0);
 }
 
 impl<T: Pod> Deref for Pages<T> {

@@ -160,7 +160,11 @@ impl<R: Read> Decoder<R> {
         match header.kind {
             Kind::Stored => cursor.extend(&buffers.payload),
             Kind::Streams => cursor.replay(&buffers.streams).map_err(damaged)?,
-            Kind::Adaptive => self.adaptive.read(&buffers.payload, &mut cursor).map_err(damaged)?,
+            Kind::Adaptive => {
+                let unused = cursor.split_off_unused();
+                let read = || self.adaptive.read(&buffers.payload, &mut cursor);
+                self.unpackers.touch_beside(header, unused, read).map_err(damaged)?;
+            }
         }
         self.spare.push(buffers);
         self.checksum = next_check(self.checksum, self.window.latest(header.size));

@@ -4,13 +4,14 @@ use std::sync::mpsc::{Receiver, Sender, SyncSender, channel, sync_channel};
 use std::sync::{Arc, Mutex};
 use std::thread::{self, JoinHandle};
 
-use lz_core::internal::Workers;
+use lz_core::internal::{HUGE_PAGE, Workers, touch};
 
 use super::layout::{BlockHeader, Kind};
 use crate::codes::{Damage, StreamReader, Streams};
 
 /// The copies are made in order, and this many threads keep ahead of them.
 const MOST_HELPERS: usize = 3;
+const HELPER_STACK: usize = 512 << 10;
 /// The buffers of a block can reach 3.5 MiB, and this many fit the decoder's memory.
 const MOST_BLOCKS: usize = 4;
 /// A smaller payload is read sooner than it is handed over.
@@ -88,6 +89,18 @@ impl Unpackers {
         Ticket::Shared(ticket)
     }
 
+    /// Runs `decode`, for a block that cannot be shared, while another thread takes the page faults of `unused`.
+    pub fn touch_beside<R>(&self, header: BlockHeader, unused: &mut [u8], decode: impl FnOnce() -> R) -> R {
+        let pays = header.payload_size >= LEAST_SHARED_PAYLOAD && unused.len() >= HUGE_PAGE;
+        thread::scope(|scope| {
+            if pays && Workers::wanted(self.threads) > 1 {
+                // Without the thread, the decoder takes the faults itself.
+                let _ = thread::Builder::new().stack_size(HELPER_STACK).spawn_scoped(scope, || touch(unused));
+            }
+            decode()
+        })
+    }
+
     /// Waits for a block, and meanwhile takes on those that no helper has begun.
     pub fn claim(&mut self, ticket: Ticket) -> Unpacked {
         let ticket = match ticket {
@@ -127,7 +140,7 @@ impl Helpers {
                     task.run(&mut reader);
                 }
             };
-            thread::Builder::new().stack_size(512 << 10).spawn(help).ok()
+            thread::Builder::new().stack_size(HELPER_STACK).spawn(help).ok()
         };
         let threads = (0..MOST_HELPERS.min(Workers::wanted(threads) - 1)).map_while(spawn).collect();
         Self { tasks: Some(tasks), queue, threads }

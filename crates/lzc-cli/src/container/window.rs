@@ -75,7 +75,15 @@ pub(crate) struct Cursor<'a> {
     lap_end: usize,
 }
 
-impl Cursor<'_> {
+impl<'a> Cursor<'a> {
+    /// Gives up the part of the buffer that the next block will take, if it holds nothing yet.
+    pub(super) fn split_off_unused(&mut self) -> &'a mut [u8] {
+        let used = if self.lap_end == 0 { self.end + SLACK } else { self.bytes.len() };
+        let unused = self.bytes.split_off_mut(used..).unwrap_or_default();
+        let len = unused.len().min(MAX_BLOCK);
+        &mut unused[..len]
+    }
+
     /// How many bytes of the block are still to be written.
     #[inline(always)]
     pub fn remaining(&self) -> usize {

@@ -140,14 +140,14 @@ impl<'a> Predictor<'a> {
         prefetch(self.rows, cell);
     }
 
-    /// Loads the next two cache lines of the tables, round and round.
+    /// Loads the next four cache lines of the tables, round and round.
     ///
     /// Where other programs crowd the last-level cache, the rarer cells drop out of it between uses, and a decoder then
     /// waits for memory at every such symbol.
     #[inline(always)]
     pub fn keep_cached(self, row: &mut usize) {
         const LINE_ROWS: usize = 64 / size_of::<u16x16>();
-        for _ in 0..2 {
+        for _ in 0..4 {
             *row = (*row + LINE_ROWS) % ROWS;
             self.prefetch(*row);
         }
