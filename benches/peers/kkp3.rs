@@ -9,11 +9,10 @@ use std::io::Read;
 use std::time::Instant;
 
 use libsais::SuffixArrayConstruction;
-use lz_core::internal::{Pages, common_prefix, prefetch};
+use lz_core::internal::{AHEAD, Pages, common_prefix, prefetch};
 
 const NONE: i32 = -1;
 const PAGE: usize = 4096;
-const PREFETCH_DISTANCE: usize = 32;
 
 fn main() -> Result<(), Box<dyn Error>> {
     let start = Instant::now();
@@ -48,8 +47,10 @@ fn main() -> Result<(), Box<dyn Error>> {
 fn find_earlier_neighbours(suffixes: &mut [i32], neighbours: &mut [[i32; 2]]) {
     let (mut depth, mut top) = (0usize, NONE);
     for row in 0..=suffixes.len() {
-        if let Some(&coming) = suffixes.get(row + PREFETCH_DISTANCE) {
-            prefetch(neighbours, coming as usize);
+        for distance in AHEAD {
+            if let Some(&coming) = suffixes.get(row + distance) {
+                prefetch(neighbours, coming as usize);
+            }
         }
         let position = suffixes.get(row).copied().unwrap_or(NONE);
         while top > position {

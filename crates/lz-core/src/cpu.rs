@@ -1,8 +1,6 @@
 //! What the processor offers, found at run time, behind a safe interface.
 #![allow(unsafe_code)]
 
-use std::ops::Range;
-
 /// The instructions in use. Only [`Cpu::detect`] can switch the optional ones on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Cpu {
@@ -95,14 +93,18 @@ fn lowest_run(mask: u64) -> u64 {
     mask & !mask.wrapping_add(mask & mask.wrapping_neg())
 }
 
-/// How many independent memory accesses are prepared together.
-pub(crate) const BURST: usize = 16;
+/// How many steps before its use a random access is prefetched: once, and then again.
+///
+/// A processor drops a prefetch while it is busy with other misses, and the load then waits for memory with nothing
+/// beside it. So prefetches go between the work, not in one long run, and each gets a second chance.
+pub const AHEAD: [usize; 2] = [40, 20];
 
-/// Cuts `0..len` into bursts, each as the indices to prefetch for and the earlier ones to work on.
+/// Goes through `0..len`. Each step has two indices to prefetch for and, after a run-up, an earlier one to work on.
 #[inline(always)]
-pub(crate) fn bursts(len: usize) -> impl Iterator<Item = (Range<usize>, Range<usize>)> {
-    let burst = move |number: usize| len.min(number * BURST)..len.min((number + 1) * BURST);
-    (0..len.div_ceil(BURST) + 2).map(move |number| (burst(number), number.checked_sub(2).map_or(0..0, burst)))
+pub(crate) fn lookahead(len: usize) -> impl Iterator<Item = ([usize; 2], Option<usize>)> {
+    let steps = if len == 0 { 0 } else { len + AHEAD[0] };
+    let ahead = move |step: usize, distance: usize| (step + distance).saturating_sub(AHEAD[0]).min(len - 1);
+    (0..steps).map(move |step| ([ahead(step, AHEAD[0]), ahead(step, AHEAD[1])], step.checked_sub(AHEAD[0])))
 }
 
 /// `items[index]`, for one of more downward streams of writes than the processor's own prefetcher follows.
@@ -132,6 +134,18 @@ pub fn prefetch<T>(items: &[T], index: usize) {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn lookahead_announces_each_index_twice_before_its_turn() {
+        for len in 0..3 * AHEAD[0] {
+            let (mut announced, mut worked) = (vec![0; len], Vec::new());
+            for (ahead, now) in lookahead(len) {
+                worked.extend(now.inspect(|&now| assert!(announced[now] >= 2)));
+                ahead.into_iter().for_each(|ahead| announced[ahead] += 1);
+            }
+            assert!(worked.into_iter().eq(0..len));
+        }
+    }
 
     #[test]
     fn deposit_and_extract_match_their_definitions() {

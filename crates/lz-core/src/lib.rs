@@ -2,6 +2,7 @@
 
 mod cpu;
 mod fm;
+mod hash;
 mod lce;
 mod matches;
 mod order;
@@ -25,7 +26,8 @@ pub use progress::{Phase, Progress};
 /// Building blocks shared with the `lzc-cli` crate. They are not part of the public API and may change in any release.
 #[doc(hidden)]
 pub mod internal {
-    pub use crate::cpu::{Cpu, prefetch};
+    pub use crate::cpu::{AHEAD, Cpu, prefetch};
+    pub use crate::hash::MIXER;
     pub use crate::lce::common_prefix;
     pub use crate::matches::{LongRepeats, Match, MatchLists, NearestMatches, Repeat};
     pub use crate::pages::{HUGE_PAGE, OutOfMemory, Pages, touch};

@@ -8,7 +8,7 @@ use super::samples::{Anchors, NewSamples, Samples};
 use super::shape::Shape;
 use super::wavelet::Wavelet;
 use super::{FmIndex, Layout, block};
-use crate::cpu::{Cpu, bursts, prefetch};
+use crate::cpu::{Cpu, lookahead, prefetch};
 use crate::pages::{OutOfMemory, Pages};
 use crate::position::Position;
 use crate::workers::Workers;
@@ -124,13 +124,13 @@ impl FmIndex {
 
 /// Replaces each offset in `order` with its rank, and writes its BWT symbol to `symbols`.
 fn gather<P: Position>(text: &[u8], start: usize, ranks: &[P], order: &mut [P], symbols: &mut [u8]) {
-    for (ahead, now) in bursts(order.len()) {
-        for offset in &order[ahead] {
+    for (ahead, now) in lookahead(order.len()) {
+        for offset in ahead.map(|ahead| order[ahead]) {
             prefetch(ranks, offset.get());
             prefetch(text, start + offset.get());
         }
-        for (entry, symbol) in order[now.clone()].iter_mut().zip(&mut symbols[now]) {
-            (*entry, *symbol) = (ranks[entry.get()], symbol_before(text, start + entry.get()));
-        }
+        let Some(now) = now else { continue };
+        let offset = order[now].get();
+        (order[now], symbols[now]) = (ranks[offset], symbol_before(text, start + offset));
     }
 }

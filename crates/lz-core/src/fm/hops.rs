@@ -1,4 +1,4 @@
-//! Steps through the wavelet tree, one at a time or a burst at once.
+//! Steps through the wavelet tree.
 
 use super::line::{LINE_DIGITS, Line, SPAN_DIGITS};
 use super::shape::{ARITY, DIGIT_BITS};
@@ -19,20 +19,11 @@ pub(crate) struct Hops<'a> {
 impl Hops<'_> {
     /// The hop by the lowest digit of `code`, or without one by the digit that stands at `place`.
     #[inline(always)]
-    fn hop(&self, place: usize, code: Option<u64>) -> usize {
+    pub(super) fn hop(&self, place: usize, code: Option<u64>) -> usize {
         let line = &self.lines[place / LINE_DIGITS];
         let digit = code.map_or(line.digit(place), |code| code as usize % ARITY);
         let target = self.spans[place / SPAN_DIGITS][digit] + line.rank(place, digit);
         target - usize::from(target > self.phantom)
-    }
-
-    /// [`Hops::hop`] from each of a burst of places, prefetching for the next.
-    #[inline(always)]
-    pub(super) fn hop_all(&self, places: &mut [usize], codes: Option<&[u64]>) {
-        for (lane, place) in places.iter_mut().enumerate() {
-            *place = self.hop(*place, codes.map(|codes| codes[lane]));
-        }
-        places.iter().for_each(|&place| self.prefetch(place));
     }
 
     #[inline(always)]
@@ -42,8 +33,14 @@ impl Hops<'_> {
 
     #[inline(always)]
     pub(super) fn prefetch(&self, place: usize) {
-        prefetch(self.lines, place / LINE_DIGITS);
+        self.prefetch_line(place);
         prefetch(self.spans, place / SPAN_DIGITS);
+    }
+
+    /// Enough for a second prefetch, since the spans are few and mostly in the cache.
+    #[inline(always)]
+    pub(super) fn prefetch_line(&self, place: usize) {
+        prefetch(self.lines, place / LINE_DIGITS);
     }
 
     /// The LF step: the row of the suffix that starts one position before the suffix of `row`.

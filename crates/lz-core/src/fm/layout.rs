@@ -8,7 +8,7 @@ use super::wavelet::Wavelet;
 use crate::position::Position;
 
 /// Denser samples would cost more to carry through the merges than they save in locating.
-const DENSEST_SAMPLING: u32 = 3;
+pub(super) const DENSEST_SAMPLING: u32 = 3;
 /// Smaller blocks sort faster, being in the cache, but each one costs a pass over the index.
 const BLOCKS: usize = 32;
 const SMALLEST_BLOCK: usize = 1 << 16;

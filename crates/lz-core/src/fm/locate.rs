@@ -1,7 +1,10 @@
 //! From rows to text positions, in batches.
 
+use std::hint::select_unpredictable;
+
 use super::FmIndex;
-use crate::cpu::{BURST, prefetch};
+use super::walks::BURST;
+use crate::cpu::{AHEAD, prefetch};
 
 /// How many rows walk together. Their number falls as they arrive, so it starts well above the lanes of a plain walk.
 const BATCH: usize = 256;
@@ -24,6 +27,7 @@ impl FmIndex {
     fn locate_batch(&self, rows: &mut [usize]) {
         let (hops, samples) = (self.hops(), &self.samples);
         let marks = &samples.marks.bits.words[..];
+        let prefetch_mark = |place: usize| prefetch(marks, place.saturating_sub(hops.root) / 64);
         // A walk's tag is its index plus `BATCH` for each step that it has made.
         let (mut places, mut tags, mut arrived) = ([0; BATCH], [0; BATCH], [(0, 0); BATCH]);
         for (index, &row) in rows.iter().enumerate() {
@@ -37,6 +41,14 @@ impl FmIndex {
             for first in (0..walking).step_by(BURST) {
                 let end = walking.min(first + BURST);
                 for turn in first..end {
+                    for distance in AHEAD {
+                        // Past the last walk come the first ones of the next round.
+                        let ahead = turn + distance;
+                        let place =
+                            places[select_unpredictable(ahead < walking, ahead, ahead.wrapping_sub(walking)) % BATCH];
+                        hops.prefetch_line(place);
+                        prefetch_mark(place);
+                    }
                     let (place, in_root) = (places[turn % BATCH], places[turn % BATCH] >= hops.root);
                     let (row, tag) =
                         (place.saturating_sub(hops.root), tags[turn % BATCH] + steps_to_row * usize::from(in_root));
@@ -47,8 +59,11 @@ impl FmIndex {
                 }
                 while hopped + BURST <= kept || end == walking && hopped < kept {
                     let burst = &mut places[hopped..kept.min(hopped + BURST)];
-                    hops.hop_all(burst, None);
-                    burst.iter().for_each(|place| prefetch(marks, place.saturating_sub(hops.root) / 64));
+                    for place in &mut *burst {
+                        *place = hops.hop(*place, None);
+                    }
+                    burst.iter().for_each(|&place| hops.prefetch(place));
+                    burst.iter().for_each(|&place| prefetch_mark(place));
                     hopped += burst.len();
                 }
             }

@@ -26,6 +26,9 @@ use wavelet::Wavelet;
 
 use crate::cpu::Cpu;
 
+/// A multiple of this many positions keeps all lanes of a walk busy, at the two densest samplings.
+pub(crate) const FULL_WALK: usize = (walks::LANES * Anchors::SAMPLES_APART as usize) << (layout::DENSEST_SAMPLING + 1);
+
 pub(crate) struct FmIndex {
     wavelet: Wavelet,
     samples: Samples,

@@ -1,7 +1,8 @@
 //! Many walks over the index at once.
 //!
 //! One walk waits for memory at every hop. Here each of [`LANES`] walks makes one hop and announces its next cache line,
-//! which has arrived by its next turn. The loops have no branch that depends on the text.
+//! which has arrived by its next turn. It is announced again half a round later, in case the processor dropped the first
+//! request. The loops have no branch that depends on the text.
 
 use std::hint::{cold_path, select_unpredictable};
 use std::ops::Range;
@@ -9,9 +10,11 @@ use std::ops::Range;
 use super::FmIndex;
 use super::hops::Hops;
 use super::shape::DIGIT_BITS;
-use crate::cpu::{BURST, prefetch};
+use crate::cpu::prefetch;
 
-pub(super) const LANES: usize = 48;
+pub(super) const LANES: usize = 64;
+/// How many walks hop before any of them prefetches.
+pub(super) const BURST: usize = 16;
 
 /// A walk down through `positions`, which is not empty, from the rows or ranks of the suffix at `positions.end`.
 #[derive(Clone)]
@@ -78,7 +81,11 @@ impl FmIndex {
             for first in (0..active.min(LANES)).step_by(BURST) {
                 let burst = first..active.min(LANES).min(first + BURST);
                 for places in &mut lanes.places {
-                    hops.hop_all(&mut places[burst.clone()], text.map(|_| &lanes.codes[burst.clone()]));
+                    for lane in burst.clone() {
+                        places[lane] = hops.hop(places[lane], text.map(|_| lanes.codes[lane]));
+                        hops.prefetch_line(places[(lane + LANES / 2) % LANES]);
+                    }
+                    places[burst.clone()].iter().for_each(|&place| hops.prefetch(place));
                 }
                 for lane in burst {
                     let place = lanes.places[0][lane];

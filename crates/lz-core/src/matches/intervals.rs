@@ -5,7 +5,7 @@ use std::ops::Range;
 use bytemuck::cast_slice_mut;
 use libsais::SuffixArrayConstruction;
 
-use crate::cpu::prefetch;
+use crate::cpu::{AHEAD, prefetch};
 use crate::lce::common_prefix;
 use crate::pages::{OutOfMemory, Pages, touch};
 use crate::workers::Workers;
@@ -32,8 +32,6 @@ const LEVEL_BITS: u32 = DEPTHS.len().ilog2();
 /// The longest text, set by the bits left for a parent's index.
 pub(super) const MOST_LEAVES: usize = 1 << (u32::BITS - LEVEL_BITS);
 pub(super) const ROOT: usize = 0;
-/// How many rows ahead a pass over the suffix array loads what it will need.
-const AHEAD: usize = 32;
 
 /// A parent and a level in one word, and a word for the tree's user.
 pub(super) type Node = [u32; 2];
@@ -93,10 +91,11 @@ fn find_levels(text: &[u8], suffixes: &[u32], levels: &mut [u8], workers: &Worke
     workers.for_each(levels.chunks_mut(ROWS).enumerate(), |(chunk, levels)| {
         let suffixes = &suffixes[chunk * ROWS..];
         for (row, (level, pair)) in levels.iter_mut().zip(suffixes.windows(2)).enumerate() {
-            if let Some(&ahead) = suffixes.get(row + AHEAD) {
-                prefetch(text, ahead as usize);
-                prefetch(text, ahead as usize + 64);
-                prefetch(text, ahead as usize + 128);
+            // Few comparisons reach a third line, so it is asked for only once.
+            for (distance, lines) in AHEAD.into_iter().zip([2, 3]) {
+                if let Some(&ahead) = suffixes.get(row + distance) {
+                    (0..lines).for_each(|line| prefetch(text, ahead as usize + 64 * line));
+                }
             }
             let (this, next) = (&text[pair[0] as usize..], &text[pair[1] as usize..]);
             *level = LEVELS[common_prefix(&this[..this.len().min(DEEPEST)], next)];
@@ -109,7 +108,7 @@ fn link(words: &mut [u32], first_row: usize, levels: &[u8], leaves: &mut [u32]) 
     let mut open = [(0, ROOT as u32); DEPTHS.len()];
     let (mut top, mut count) = (0, 1);
     for (row, &level) in levels.iter().enumerate() {
-        if let Some(&ahead) = words.get(first_row + row + AHEAD) {
+        if let Some(&ahead) = words.get(first_row + row + AHEAD[0]) {
             prefetch(leaves, ahead as usize);
         }
         let suffix = words[first_row + row] as usize;

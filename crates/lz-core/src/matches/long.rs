@@ -7,6 +7,7 @@
 use std::ops::Range;
 
 use crate::cpu::prefetch;
+use crate::hash::MIXER;
 use crate::lce::common_prefix;
 use crate::pages::{HUGE_PAGE, OutOfMemory, Pages};
 use crate::workers::Workers;
@@ -20,7 +21,6 @@ const SPACING: usize = 64;
 const GAPS: Range<usize> = 16..512;
 /// A slot holds a position in its low bits, and bits of the hash above them.
 const POSITION_MASK: u64 = (1 << 44) - 1;
-const MIXER: u64 = 0x9e37_79b9_7f4a_7c15;
 
 const GEAR: [u32; 256] = {
     let (mut gear, mut state, mut byte) = ([0; 256], MIXER, 0);

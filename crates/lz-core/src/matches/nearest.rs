@@ -6,7 +6,7 @@
 use std::ops::Range;
 
 use super::intervals::{DEPTHS, IntervalTree, MOST_LEAVES, Node, ROOT, depth, parent};
-use crate::cpu::prefetch;
+use crate::cpu::{AHEAD, prefetch};
 use crate::pages::{HUGE_PAGE, OutOfMemory};
 use crate::workers::Workers;
 
@@ -144,6 +144,11 @@ impl NearestMatches {
         for step in 1..DEPTHS.len() {
             let mut kept = 0;
             for index in 0..count {
+                for distance in AHEAD {
+                    if let Some(&ahead) = unfinished[..count].get(index + distance) {
+                        prefetch(nodes, paths[usize::from(ahead) % BATCH][step - 1] as usize);
+                    }
+                }
                 let which = unfinished[index % BATCH];
                 let path = &mut paths[usize::from(which) % BATCH];
                 let above = parent(nodes[path[step - 1] as usize]);

@@ -4,11 +4,11 @@ use std::hint::select_unpredictable;
 use std::ops::Range;
 
 use super::SuffixOrder;
-use crate::cpu::prefetch;
+use crate::cpu::{lookahead, prefetch};
 use crate::lce::common_prefix;
 
 /// Enough searches to hide the latency of memory, and few enough for their lines to stay in the cache.
-const BATCH: usize = 128;
+const BATCH: usize = 256;
 /// The bytes that are compared without a branch.
 const HEAD: usize = 16;
 
@@ -57,13 +57,14 @@ pub(super) fn widen(order: &impl SuffixOrder, substrings: &[Range<usize>], inter
             queries[search.end / 2].row.wrapping_add(distance)
         }));
         order.locate(&mut probes);
-        for &position in &probes {
-            prefetch(text, position);
-            prefetch(text, position + HEAD - 1);
-        }
         let mut kept = 0;
-        for (turn, &position) in probes.iter().enumerate() {
-            let Search { end, inside, probe, outside } = searches[turn];
+        for (ahead, turn) in lookahead(probes.len()) {
+            for ahead in ahead {
+                prefetch(text, probes[ahead]);
+                prefetch(text, probes[ahead] + HEAD - 1);
+            }
+            let Some(turn) = turn else { continue };
+            let (position, Search { end, inside, probe, outside }) = (probes[turn], searches[turn]);
             let (query, substring) = (&queries[end / 2], &substrings[end / 2]);
             let len = substring.end - substring.start;
             let mut matches =

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::{SuffixOrder, gallop};
-use crate::cpu::prefetch;
+use crate::cpu::{lookahead, prefetch};
 use crate::pages::{OutOfMemory, Pages};
 use crate::position::Position;
 use crate::succinct::smaller_tree::FAN_OUT;
@@ -35,7 +35,6 @@ impl<P: Position> SuffixArray<P> {
     /// Writes the row of the suffix at `first + i` to `rows[i]`. Each thread scans the whole array for its own share.
     pub fn invert(&self, first: usize, rows: &mut [P], workers: &Workers) {
         const SCAN: usize = 2048;
-        const LOOKAHEAD: usize = 32;
         let share = rows.len().div_ceil(workers.count()).max(1);
         workers.for_each(rows.chunks_mut(share).zip((first..).step_by(share)), |(rows, first)| {
             let mut hits = [(P::new(0), P::new(0)); SCAN];
@@ -46,8 +45,9 @@ impl<P: Position> SuffixArray<P> {
                     hits[count % SCAN] = (P::new(offset), P::new(row));
                     count += usize::from(offset < rows.len());
                 }
-                for (hit, &(offset, row)) in hits[..count].iter().enumerate() {
-                    prefetch(rows, hits[(hit + LOOKAHEAD) % SCAN].0.get());
+                for (ahead, now) in lookahead(count) {
+                    ahead.into_iter().for_each(|ahead| prefetch(rows, hits[ahead].0.get()));
+                    let Some((offset, row)) = now.map(|now| hits[now]) else { continue };
                     rows[offset.get()] = row;
                 }
             }

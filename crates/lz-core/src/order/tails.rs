@@ -2,8 +2,9 @@
 
 use std::ops::Range;
 
-use crate::cpu::{bursts, prefetch};
+use crate::cpu::{lookahead, prefetch};
 use crate::fm::FmIndex;
+use crate::hash::MIXER;
 use crate::pages::{OutOfMemory, Pages};
 use crate::workers::Workers;
 
@@ -67,7 +68,7 @@ impl<'a> Tails<'a> {
     #[inline(always)]
     fn place(&self, end: usize) -> (usize, u64) {
         let word = u64::from_le_bytes(self.text[end - LONGEST..end].as_chunks().0[0]) >> (8 * (LONGEST - self.len));
-        ((word.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> (64 - self.slots.len().ilog2())) as usize, word)
+        ((word.wrapping_mul(MIXER) >> (64 - self.slots.len().ilog2())) as usize, word)
     }
 
     /// For each numbered substring, the head that is left to search for and the rows that start with the rest.
@@ -78,16 +79,16 @@ impl<'a> Tails<'a> {
         let mut searches: Vec<_> = substrings.map(|(number, head)| (number, head, 0..self.text.len() + 1)).collect();
         let place_of =
             |head: &Range<usize>| (head.len() > self.len && head.end >= LONGEST).then(|| self.place(head.end));
-        for (ahead, now) in bursts(searches.len()) {
-            let places = searches[ahead].iter().filter_map(|(_, head, _)| place_of(head));
-            places.for_each(|(slot, _)| prefetch(&self.slots, slot));
-            for (_, head, rows) in &mut searches[now] {
-                if let Some((slot, word)) = place_of(head)
-                    && let [held, low, high @ (1..)] = self.slots[slot]
-                    && held == word
-                {
-                    (head.end, *rows) = (head.end - self.len, low as usize..high as usize);
-                }
+        let places: Vec<_> = searches.iter().map(|(_, head, _)| place_of(head)).collect();
+        for (ahead, now) in lookahead(searches.len()) {
+            ahead.into_iter().filter_map(|ahead| places[ahead]).for_each(|(slot, _)| prefetch(&self.slots, slot));
+            if let Some(now) = now
+                && let Some((slot, word)) = places[now]
+                && let [held, low, high @ (1..)] = self.slots[slot]
+                && held == word
+            {
+                let (_, head, rows) = &mut searches[now];
+                (head.end, *rows) = (head.end - self.len, low as usize..high as usize);
             }
         }
         searches

@@ -12,7 +12,7 @@ use std::ops::Range;
 use super::greedy::{self, EarlierSuffixes, Guess};
 use super::run::Run;
 use crate::ParseError;
-use crate::cpu::{Cpu, bursts, descending};
+use crate::cpu::{Cpu, descending, lookahead};
 use crate::fm::FmIndex;
 use crate::output::Output;
 use crate::pages::{OutOfMemory, Pages};
@@ -115,13 +115,12 @@ fn visit<P: Position>(visited: &mut NeighbourSet, rows: &mut [[P; 2]], cpu: Cpu)
     cpu.run(
         #[inline(always)]
         |_| {
-            for (ahead, now) in bursts(rows.len()) {
-                rows[ahead].iter().for_each(|[row, _]| visited.prefetch(row.get()));
-                for rows in &mut rows[now] {
-                    // Row 0, the empty suffix at the end of the text, stands for a missing neighbour.
-                    let [below, above] = visited.insert(rows[0].get(), 0);
-                    *rows = [P::new(below), P::new(above)];
-                }
+            for (ahead, now) in lookahead(rows.len()) {
+                ahead.into_iter().for_each(|ahead| visited.prefetch(rows[ahead][0].get()));
+                let Some(now) = now else { continue };
+                // Row 0, the empty suffix at the end of the text, stands for a missing neighbour.
+                let [below, above] = visited.insert(rows[now][0].get(), 0);
+                rows[now] = [P::new(below), P::new(above)];
             }
         },
     );

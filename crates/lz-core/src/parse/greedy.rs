@@ -10,7 +10,7 @@ use std::ops::Range;
 use bytemuck::{Pod, Zeroable};
 
 use crate::ParseError;
-use crate::cpu::prefetch;
+use crate::cpu::{lookahead, prefetch};
 use crate::lce::common_prefix;
 use crate::output::Output;
 use crate::position::Position;
@@ -62,13 +62,14 @@ pub(super) fn guess<P: Position>(
     let mut candidates = vec![[0; 2]; chains.len()];
     while !chains.is_empty() {
         earlier.find(&chains, &mut candidates[..chains.len()]);
-        for (&position, sources) in chains.iter().zip(&candidates) {
-            for start in [position + 32, sources[0], sources[1]] {
-                prefetch(text, start);
-            }
-        }
         let (mut kept, mut long_phrase) = (0, 0..0);
-        for turn in 0..chains.len() {
+        for (ahead, turn) in lookahead(chains.len()) {
+            for ahead in ahead {
+                for start in [chains[ahead] + 32, candidates[ahead][0], candidates[ahead][1]] {
+                    prefetch(text, start);
+                }
+            }
+            let Some(turn) = turn else { continue };
             let position = chains[turn];
             // Chains inside one long repeat would all compare up to its end.
             if long_phrase.contains(&position) {

@@ -3,7 +3,7 @@
 use super::greedy::{self, EarlierSuffixes, Guess};
 use super::run::{FIXED_ARRAYS, Run};
 use crate::ParseError;
-use crate::cpu::Cpu;
+use crate::cpu::{Cpu, lookahead};
 use crate::order::SuffixArray;
 use crate::output::Output;
 use crate::pages::Pages;
@@ -24,11 +24,15 @@ impl<P: Position> EarlierSuffixes for Lookup<'_, P> {
         self.cpu.run(
             #[inline(always)]
             |_| {
-                let row_of = |position: usize| self.rows[position - self.first].get();
-                positions.iter().for_each(|&position| self.tree.prefetch(row_of(position)));
-                for (&position, found) in positions.iter().zip(found) {
-                    let (row, bound) = (row_of(position), P::new(position));
-                    *found = [self.tree.nearest::<false>(row, bound), self.tree.nearest::<true>(row, bound)]
+                // The rows wait in `found`. A loop of nothing but loads has many of them under way at once.
+                for (&position, [row, _]) in positions.iter().zip(&mut *found) {
+                    *row = self.rows[position - self.first].get();
+                }
+                for (ahead, now) in lookahead(positions.len()) {
+                    ahead.into_iter().for_each(|ahead| self.tree.prefetch(found[ahead][0]));
+                    let Some(now) = now else { continue };
+                    let (row, bound) = (found[now][0], P::new(positions[now]));
+                    found[now] = [self.tree.nearest::<false>(row, bound), self.tree.nearest::<true>(row, bound)]
                         .map(|source| source.map_or(self.text_len, P::get));
                 }
             },

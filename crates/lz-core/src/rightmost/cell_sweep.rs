@@ -6,15 +6,12 @@
 
 use super::Task;
 use crate::ParseError;
-use crate::cpu::bursts;
+use crate::cpu::lookahead;
 use crate::output::Output;
 use crate::pages::Pages;
 use crate::position::Position;
 use crate::succinct::counted_bits::CountedBits;
 use crate::succinct::latest_tree::LatestTree;
-
-/// How many entries ahead a random access is announced.
-const LOOKAHEAD: usize = 24;
 
 pub(super) fn find<P: Position>(
     task: &Task,
@@ -59,11 +56,10 @@ fn cut_into_cells<P: Position>(task: &Task, intervals: &mut [[P; 2]]) -> Result<
         task.cpu.run(
             #[inline(always)]
             |_| {
-                for (ahead, now) in bursts(ends.len()) {
-                    ends[ahead].iter().for_each(|end| cuts.prefetch(end.get() + 1));
-                    for end in &mut ends[now] {
-                        *end = P::new(cuts.rank(end.get() + 1));
-                    }
+                for (ahead, now) in lookahead(ends.len()) {
+                    ahead.into_iter().for_each(|ahead| cuts.prefetch(ends[ahead].get() + 1));
+                    let Some(now) = now else { continue };
+                    ends[now] = P::new(cuts.rank(ends[now].get() + 1));
                 }
             },
         );
@@ -78,11 +74,10 @@ fn find_cells<P: Position>(task: &Task, cuts: &CountedBits, first: usize, cells:
     task.cpu.run(
         #[inline(always)]
         |_| {
-            for (ahead, now) in bursts(rows.len()) {
-                rows[ahead].iter().for_each(|row| cuts.prefetch(row + 1));
-                for (cell, row) in cells[now.clone()].iter_mut().zip(&rows[now]) {
-                    *cell = P::new(cuts.rank(row + 1));
-                }
+            for (ahead, now) in lookahead(rows.len()) {
+                ahead.into_iter().for_each(|ahead| cuts.prefetch(rows[ahead] + 1));
+                let Some(now) = now else { continue };
+                cells[now] = P::new(cuts.rank(rows[now] + 1));
             }
         },
     );
@@ -103,17 +98,16 @@ impl<P: Position> Sweep<'_, P> {
         task.cpu.run(
             #[inline(always)]
             |_| {
-                for (offset, cell) in cells.iter().enumerate() {
-                    if let Some(ahead) = cells.get(offset + LOOKAHEAD) {
-                        tree.prefetch(ahead.get());
-                    }
-                    let position = first + offset;
+                for (ahead, now) in lookahead(cells.len()) {
+                    ahead.into_iter().for_each(|ahead| tree.prefetch(cells[ahead].get()));
+                    let Some(now) = now else { continue };
+                    let position = first + now;
                     if position == output.position()
                         && let (Some([low, high]), Some(end)) = (queries.split_off_first(), ends.next())
                     {
                         output.push(tree.latest(low.get()..high.get()), end - position)?;
                     }
-                    tree.store(cell.get(), position);
+                    tree.store(cells[now].get(), position);
                 }
                 Ok(())
             },

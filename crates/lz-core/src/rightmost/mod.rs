@@ -10,6 +10,7 @@ mod split;
 use std::ops::Range;
 
 use crate::cpu::Cpu;
+use crate::fm::FULL_WALK;
 use crate::order::{PlainOrder, SuffixOrder};
 use crate::output::Output;
 use crate::position::Position;
@@ -41,10 +42,9 @@ pub(crate) struct SweepSizes {
 }
 
 impl Default for SweepSizes {
-    /// A piece is a whole number of full sets of walks over an FM-index, each from one anchor to the next. A block has
-    /// few enough rows to scan, and enough to keep the tree in the cache.
+    /// A block has few enough rows to scan, and enough to keep the tree in the cache.
     fn default() -> Self {
-        Self { piece_len: 96 * 264, block_bits: 8 }
+        Self { piece_len: FULL_WALK, block_bits: 8 }
     }
 }
 

@@ -8,7 +8,7 @@ use std::ops::Range;
 
 use super::{SweepSizes, Task};
 use crate::ParseError;
-use crate::cpu::{bursts, prefetch};
+use crate::cpu::{AHEAD, lookahead, prefetch};
 use crate::order::PlainOrder;
 use crate::output::Output;
 use crate::position::Position;
@@ -39,7 +39,7 @@ pub(super) fn find<P: Position>(
         let sweep = || {
             ready.iter().flatten().try_for_each(|Query { len, whole_blocks: [low, high], ragged }| {
                 for position in swept..output.position() {
-                    if let Some(ahead) = order.rows.get(position + 16) {
+                    if let Some(ahead) = order.rows.get(position + AHEAD[1]) {
                         tree.prefetch(ahead.get() >> block_bits);
                     }
                     tree.store(order.rows[position].get() >> block_bits, position);
@@ -67,26 +67,22 @@ fn queries_in<P: Position>(task: &Task, order: &PlainOrder<P>, positions: Range<
     task.cpu.run(
         #[inline(always)]
         |_| {
-            for (ahead, now) in bursts(phrases.len()) {
-                for rows in &intervals[ahead] {
-                    prefetch(order.positions, rows.start);
-                    prefetch(order.positions, rows.end - 1);
+            for (ahead, now) in lookahead(phrases.len()) {
+                for ahead in ahead {
+                    prefetch(order.positions, intervals[ahead].start);
+                    prefetch(order.positions, intervals[ahead].end - 1);
                 }
-                for (phrase, rows) in phrases[now.clone()].iter().zip(&intervals[now]) {
-                    let (low, high) = (((rows.start - 1) >> block_bits) + 1, rows.end >> block_bits);
-                    let bound = P::new(phrase.start);
-                    let ragged = if low < high {
-                        latest_before(&order.positions[rows.start..low << block_bits], bound)
-                            .max(latest_before(&order.positions[high << block_bits..rows.end], bound))
-                    } else {
-                        latest_before(&order.positions[rows.clone()], bound)
-                    };
-                    queries.push(Query {
-                        len: P::new(phrase.len()),
-                        whole_blocks: [P::new(low), P::new(high)],
-                        ragged,
-                    });
-                }
+                let Some(now) = now else { continue };
+                let (phrase, rows) = (&phrases[now], &intervals[now]);
+                let (low, high) = (((rows.start - 1) >> block_bits) + 1, rows.end >> block_bits);
+                let bound = P::new(phrase.start);
+                let ragged = if low < high {
+                    latest_before(&order.positions[rows.start..low << block_bits], bound)
+                        .max(latest_before(&order.positions[high << block_bits..rows.end], bound))
+                } else {
+                    latest_before(&order.positions[rows.clone()], bound)
+                };
+                queries.push(Query { len: P::new(phrase.len()), whole_blocks: [P::new(low), P::new(high)], ragged });
             }
         },
     );

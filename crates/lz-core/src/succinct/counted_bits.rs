@@ -1,7 +1,7 @@
 //! A fixed bit vector whose counts share the words of its bits.
 
 use super::bits::low_bits;
-use crate::cpu::{Cpu, bursts, prefetch};
+use crate::cpu::{Cpu, lookahead, prefetch};
 use crate::pages::{OutOfMemory, Pages};
 use crate::position::Position;
 
@@ -23,9 +23,10 @@ impl CountedBits {
             #[inline(always)]
             |_| {
                 let words = &mut words[..];
-                for (ahead, now) in bursts(ones.len()) {
-                    ones[ahead].iter().for_each(|one| prefetch(words, one.get() / WORD_BITS));
-                    ones[now].iter().for_each(|one| words[one.get() / WORD_BITS] |= 1 << (one.get() % WORD_BITS));
+                for (ahead, now) in lookahead(ones.len()) {
+                    ahead.into_iter().for_each(|ahead| prefetch(words, ones[ahead].get() / WORD_BITS));
+                    let Some(now) = now else { continue };
+                    words[ones[now].get() / WORD_BITS] |= 1 << (ones[now].get() % WORD_BITS);
                 }
                 let mut total = 0;
                 for span in words.chunks_mut(SPAN_WORDS) {

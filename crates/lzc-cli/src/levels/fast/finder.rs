@@ -2,13 +2,12 @@
 
 use std::hint::select_unpredictable;
 
-use lz_core::internal::{OutOfMemory, Pages, common_prefix, prefetch};
+use lz_core::internal::{MIXER, OutOfMemory, Pages, common_prefix, prefetch};
 
 /// How many bytes from a position must lie in the text for it to be searched or noted.
 pub(super) const MARGIN: usize = 24;
 /// The bits of hash in an entry.
 const TAG_BITS: u32 = u8::BITS;
-const MIXER: u64 = 0x9e37_79b9_7f4a_7c15;
 
 /// A possible copy.
 #[derive(Clone, Copy, Debug)]
