@@ -15,3 +15,14 @@ impl fmt::Display for Size {
         formatter.pad(&format!("{rounded} {name}"))
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_size_is_rounded_up_in_its_largest_unit() {
+        let shown = [0, 1023, 64 << 20, (64 << 20) + 1, 3 << 29].map(|bytes| Size(bytes).to_string());
+        assert_eq!(shown, ["0 B", "1023 B", "64 MiB", "64.1 MiB", "1.5 GiB"]);
+    }
+}

@@ -44,8 +44,6 @@ mod tests {
 
     #[test]
     fn a_shown_size_is_never_too_small() {
-        let shown = [0, 1023, 64 << 20, (64 << 20) + 1, 3 << 29].map(|bytes| Size(bytes).to_string());
-        assert_eq!(shown, ["0 B", "1023 B", "64 MiB", "64.1 MiB", "1.5 GiB"]);
         let mut rng = fastrand::Rng::with_seed(1);
         for _ in 0..1000 {
             let bytes = rng.u64(..1 << 44) >> rng.u32(..40);

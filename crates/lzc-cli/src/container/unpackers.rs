@@ -56,7 +56,7 @@ fn unpack(reader: &mut StreamReader, header: BlockHeader, mut buffers: Buffers) 
 
 #[derive(Debug)]
 pub(super) struct Unpackers {
-    /// As in the options.
+    /// As in the options, until [`Unpackers::threads`] has replaced a 0.
     threads: usize,
     /// Started by the first block that is worth sharing.
     helpers: Option<Helpers>,
@@ -66,6 +66,12 @@ pub(super) struct Unpackers {
 impl Unpackers {
     pub fn new(threads: usize) -> Self {
         Self { threads, helpers: None, reader: StreamReader::default() }
+    }
+
+    /// Counting the cores reads several files, so it is done once, and never for a small archive.
+    fn threads(&mut self) -> usize {
+        self.threads = Workers::wanted(self.threads);
+        self.threads
     }
 
     /// How many blocks should be under way.
@@ -80,7 +86,8 @@ impl Unpackers {
         if header.kind != Kind::Streams || header.payload_size < LEAST_SHARED_PAYLOAD {
             return Ticket::Kept(header, buffers);
         }
-        let helpers = self.helpers.get_or_insert_with(|| Helpers::start(self.threads));
+        let threads = self.threads();
+        let helpers = self.helpers.get_or_insert_with(|| Helpers::start(threads));
         let (Some(tasks), false) = (&helpers.tasks, helpers.threads.is_empty()) else {
             return Ticket::Kept(header, buffers);
         };
@@ -90,10 +97,12 @@ impl Unpackers {
     }
 
     /// Runs `decode`, for a block that cannot be shared, while another thread takes the page faults of `unused`.
-    pub fn touch_beside<R>(&self, header: BlockHeader, unused: &mut [u8], decode: impl FnOnce() -> R) -> R {
+    ///
+    /// That thread borrows the window, so it cannot be one of the standing helpers.
+    pub fn touch_beside<R>(&mut self, header: BlockHeader, unused: &mut [u8], decode: impl FnOnce() -> R) -> R {
         let pays = header.payload_size >= LEAST_SHARED_PAYLOAD && unused.len() >= HUGE_PAGE;
         thread::scope(|scope| {
-            if pays && Workers::wanted(self.threads) > 1 {
+            if pays && self.threads() > 1 {
                 // Without the thread, the decoder takes the faults itself.
                 let _ = thread::Builder::new().stack_size(HELPER_STACK).spawn_scoped(scope, || touch(unused));
             }
@@ -142,7 +151,7 @@ impl Helpers {
             };
             thread::Builder::new().stack_size(HELPER_STACK).spawn(help).ok()
         };
-        let threads = (0..MOST_HELPERS.min(Workers::wanted(threads) - 1)).map_while(spawn).collect();
+        let threads = (0..MOST_HELPERS.min(threads - 1)).map_while(spawn).collect();
         Self { tasks: Some(tasks), queue, threads }
     }
 }
