@@ -22,7 +22,7 @@ $(LZC):
 test:
 	cargo test --workspace
 
-# Inputs of up to 5 GiB and the known answers on the corpus. Needs 16 GB of memory.
+# Inputs of up to 5 GiB and the known answers on the corpus. Needs 20 GiB of memory.
 test-large:
 	python3 benches/corpus.py $(CORPUS)
 	LZC_CORPUS=$(CORPUS) cargo test --release --locked --test large -- --ignored --test-threads=1

@@ -1,6 +1,6 @@
 //! Checks that need gigabytes and minutes. `make test-large` runs them one at a time, in a release build.
 //!
-//! LZC_CORPUS names the directory that `benches/corpus.py` has filled. The machine needs 16 GiB of memory.
+//! LZC_CORPUS names the directory that `benches/corpus.py` has filled. The machine needs 20 GiB of memory.
 #![cfg(target_os = "linux")]
 
 mod support;
@@ -95,11 +95,12 @@ fn a_repeat_beyond_4_gib_is_found() {
 #[test]
 #[ignore = "large"]
 fn stats_is_exact_beyond_4_gib() {
-    let stats = with_distant_repeat().run("unset LZC_MEMORY; lzc stats --json block t").json();
+    let stats = with_distant_repeat().run("unset LZC_MEMORY; lzc stats --json --rightmost block t").json();
     // After the block come a literal zero, a copy of the other zeros, and a copy of the block.
     let phrases = stats[0]["phrases"].as_u64().unwrap() + 3;
-    let figures = ["bytes", "phrases", "literals", "longest"].map(|key| &stats[1][key]);
-    assert_eq!(figures, [GAP + 2 * MIB, phrases, 256, GAP - 1]);
+    let distances = stats[0]["distance_sum"].as_u64().unwrap() + 1 + (MIB + GAP);
+    let figures = ["bytes", "phrases", "literals", "longest", "distance_sum"].map(|key| &stats[1][key]);
+    assert_eq!(figures, [GAP + 2 * MIB, phrases, 256, GAP - 1, distances]);
 }
 
 #[test]

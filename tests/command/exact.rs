@@ -89,7 +89,7 @@ fn the_elias_sizes_are_those_of_real_archives() {
     let sandbox = Sandbox::new();
     // No block, a stored one, a coded one, and several of which the last has no literal.
     let texts = [Vec::new(), texts::random(3000, 1), texts::sample(), texts::prose(1 << 20)];
-    for (text, sources) in texts.into_iter().zip(["", "", "--rightmost", ""]) {
+    for (text, sources) in texts.into_iter().map(|text| (text, "")).chain([(texts::sample(), "--rightmost")]) {
         sandbox.write("a", text);
         let stats = &sandbox.run(&format!("lzc stats --json {sources} a")).json()[0];
         for code in ["gamma", "delta"] {
