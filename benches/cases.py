@@ -8,15 +8,17 @@ class Parser:
     """A program that takes a file and prints JSON with the number of phrases."""
 
     command: str
+    # Tells apart two results of one command.
+    note: str = ""
 
     @property
     def name(self) -> str:
-        return self.command
+        return f"{self.command} ({self.note})" if self.note else self.command
 
     @property
     def bytes_per_byte(self) -> int:
         """About how much memory it takes."""
-        if self == KKP3:
+        if self.command == KKP3.command:
             return 13
         return 9 if "suffix-array" in self.command else 4
 
@@ -63,6 +65,7 @@ def level(number: int) -> Codec:
 ENGINES = ("compact", "suffix-array")
 METHODS = ("sweep", "split")
 KKP3 = Parser("kkp3")
+KKP3_ONCE = Parser("kkp3", "beside one thread")
 GZIP = Codec("gzip -6", "gzip -c -n -6", "gzip -dc")
 ZSTD_FAST = Codec("zstd -3 --long=31", "zstd -qc -3 --long=31", "zstd -qdc --long=31")
 ZSTD_BEST = Codec("zstd -22 --long=31", "zstd -qc --ultra -22 --long=31", "zstd -qdc --long=31")

@@ -85,6 +85,7 @@ class Runner:
     def decode_again(self, codec: Codec, path: Path, first: Result | None) -> Result:
         """The result of the codec's own run, with a new time for decoding."""
         archive = self.kept_archive(codec, path)
+        # Reading the archive also brings it into the page cache.
         if first is None or not archive.exists() or len(archive.read_bytes()) != first.compressed:
             raise RuntimeError("its archive is missing; run the section `best` first")
         warm_up(2 * first.size)

@@ -4,7 +4,7 @@ import re
 from statistics import geometric_mean
 from typing import Callable
 
-from cases import ENGINES, GZIP, HARD_CASES, KKP3, LEVELS, METHODS, PEERS, XZ, ZSTD_BEST, ZSTD_FAST
+from cases import ENGINES, GZIP, HARD_CASES, KKP3, KKP3_ONCE, LEVELS, METHODS, PEERS, XZ, ZSTD_BEST, ZSTD_FAST
 from cases import Case, engine, level, rightmost
 from inputs import MB, Input, Suite
 from results import Results
@@ -81,7 +81,7 @@ class Report:
         for name, most_time, most_memory in (("compact", 3, 3), ("suffix-array", 1.1, 9)):
             table.figure(f"{name} seconds", self.of(engine(name)))
             table.target(f"{name} time / KKP3", self.versus(engine(name), KKP3), most_time)
-            table.figure(f"{name} on one thread, time / KKP3", self.versus(engine(name, "-T1"), KKP3))
+            table.figure(f"{name} on one thread, time / KKP3", self.versus(engine(name, "-T1"), KKP3_ONCE))
             table.target(f"{name} memory", self.memory(engine(name)), most_memory)
         four = self.table("four symbols", [self.inputs.dna])
         four.target("compact memory", self.memory(engine("compact")), 2.25)

@@ -15,6 +15,7 @@ class Result:
     size: int
     seconds: float
     peak: int
+    rounds: int = 1
     # Parsers
     phrases: int | None = None
     rightmost_distances: int | None = None
@@ -43,6 +44,10 @@ class Results:
     def get(self, given: Input, case: Case) -> Result | None:
         return self.inputs.get(given.name, {}).get(case.name)
 
+    def rounds(self, given: Input, case: Case) -> int:
+        result = self.get(given, case)
+        return result.rounds if result else 0
+
     def add(self, given: Input, case: Case, result: Result, keep_best: bool) -> None:
         """Saves a result, once it agrees with every other parse of the same input.
 
@@ -55,7 +60,8 @@ class Results:
                 if (keep_best or name != case.name) and None not in (ours, theirs) and ours != theirs:
                     raise RuntimeError(f"{fact}: {ours}, but `{name}` gave {theirs}")
         if keep_best and (before := cases.get(case.name)):
-            result = replace(min(before, result, key=Result.total_seconds), peak=max(before.peak, result.peak))
+            quicker = min(before, result, key=Result.total_seconds)
+            result = replace(quicker, peak=max(before.peak, result.peak), rounds=before.rounds + 1)
         cases[case.name] = result
         self.save()
 

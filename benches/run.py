@@ -21,6 +21,7 @@ from cases import (
     GZIP,
     HARD_CASES,
     KKP3,
+    KKP3_ONCE,
     LRZIP,
     XZ,
     ZSTD_BEST,
@@ -41,8 +42,8 @@ QUICK_SLICE = 3 * MB
 
 ROUNDS = 3
 """Where a ratio is close to its target, the programs take turns this many times and the best run of each counts."""
-LONGEST = ("releases", "builds")
-"""On these files the engines get one round."""
+SLOWEST = ("releases", "builds", "fibonacci", "random")
+"""On these inputs the parsers and the compressors get one round."""
 
 
 class Job(NamedTuple):
@@ -57,16 +58,20 @@ def sections(inputs: Suite) -> dict[str, list[Job]]:
     A shared machine's speed drifts from minute to minute, so the runs that a target compares follow one another.
     """
 
+    def turns(given: Input, rounds: int) -> range:
+        return range(1 if given.kind in SLOWEST else rounds)
+
     def on(givens: list[Input], cases: list[Case], rounds: int = 1) -> list[Job]:
+        return [Job(given, case, turn) for given in givens for turn in turns(given, rounds) for case in cases]
+
+    def at_both_sizes(cases: list[Case], rounds: int = 1) -> list[Job]:
         return [
             Job(given, case, turn)
-            for given in givens
-            for turn in range(1 if given.kind in LONGEST else rounds)
+            for pair in inputs.hard.values()
             for case in cases
+            for turn in turns(pair[0], rounds)
+            for given in pair
         ]
-
-    def at_both_sizes(cases: list[Case]) -> list[Job]:
-        return [Job(given, case) for pair in inputs.hard.values() for case in cases for given in pair]
 
     engines: list[Case] = [KKP3, *map(engine, ENGINES)]
     sweeps: list[Case] = [rightmost(name, "sweep") for name in ENGINES]
@@ -80,10 +85,10 @@ def sections(inputs: Suite) -> dict[str, list[Job]]:
         "best": on(inputs.files, [ZSTD_BEST, level(8), level(9), XZ]),
         "decoding": [Job(given, case, turn) for given in inputs.files for turn in range(ROUNDS) for case in DECODINGS],
         "split": on(inputs.files, splits) + on([inputs.random], [*sweeps, *splits]),
-        "one-thread": on(inputs.files, [engine(name, "-T1") for name in ENGINES]),
+        "one-thread": on(inputs.files, [engine("compact", "-T1"), KKP3_ONCE, engine("suffix-array", "-T1")]),
         "scale": on(inputs.scale, [*engines, level(1)]),
         "lrzip": on(inputs.files, [LRZIP]),
-        "hard": at_both_sizes([case for case in HARD_CASES.values() if case != reference]),
+        "hard": at_both_sizes([case for case in HARD_CASES.values() if case != reference], ROUNDS),
         "backward-search": at_both_sizes([reference]),
     }
 
@@ -157,7 +162,7 @@ def main() -> None:
 
     plan = sections(suite(arguments.files, arguments.slice))
     jobs = list(dict.fromkeys(job for name in arguments.sections for job in plan[name]))
-    jobs = [job for job in jobs if not (arguments.resume and results.get(job.given, job.case))]
+    jobs = [job for job in jobs if not (arguments.resume and job.round < results.rounds(job.given, job.case))]
     failures: list[str] = []
     if jobs:
         with tempfile.TemporaryDirectory(dir=folder) as scratch:
