@@ -1,7 +1,7 @@
 """The tables. Each part goes between the markers `<!-- begin NAME -->` and `<!-- end NAME -->` of the page."""
 
 import re
-from statistics import geometric_mean
+from statistics import geometric_mean, median
 from typing import Callable
 
 from cases import ENGINES, GZIP, HARD_CASES, KKP3, KKP3_ONCE, LEVELS, METHODS, PEERS, XZ, ZSTD_BEST, ZSTD_FAST
@@ -57,7 +57,15 @@ class Report:
         return value
 
     def versus(self, case: Case, peer: Case, fact: str = "seconds") -> Value:
-        return over(self.of(case, fact), self.of(peer, fact))
+        """Where the two took turns, the median ratio of the rounds, since a round's runs meet about the same load."""
+
+        def value(given: Input) -> float:
+            ours, theirs = self.results.rounds(given, case), self.results.rounds(given, peer)
+            if len(ours) == len(theirs) > 1:
+                return float(median(getattr(our, fact) / getattr(their, fact) for our, their in zip(ours, theirs)))
+            return self.of(case, fact)(given) / self.of(peer, fact)(given)
+
+        return value
 
     def nanoseconds(self, case: Case, fact: str = "seconds") -> Value:
         return per(over(self.of(case, fact), self.of(case, "size")), 1e-9)

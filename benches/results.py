@@ -2,6 +2,7 @@
 
 import json
 from dataclasses import asdict, dataclass, field, replace
+from itertools import product
 from pathlib import Path
 
 from cases import Case
@@ -15,7 +16,6 @@ class Result:
     size: int
     seconds: float
     peak: int
-    rounds: int = 1
     # Parsers
     phrases: int | None = None
     rightmost_distances: int | None = None
@@ -37,32 +37,29 @@ class Results:
         self.path = path
         saved = json.loads(path.read_text()) if path.exists() else {"machine": {}, "inputs": {}}
         self.machine: dict[str, str] = saved["machine"]
-        self.inputs: dict[str, dict[str, Result]] = {
-            name: {case: Result(**result) for case, result in cases.items()} for name, cases in saved["inputs"].items()
+        self.inputs: dict[str, dict[str, list[Result]]] = {
+            name: {case: [Result(**result) for result in rounds] for case, rounds in cases.items()}
+            for name, cases in saved["inputs"].items()
         }
 
+    def rounds(self, given: Input, case: Case) -> list[Result]:
+        return self.inputs.get(given.name, {}).get(case.name, [])
+
     def get(self, given: Input, case: Case) -> Result | None:
-        return self.inputs.get(given.name, {}).get(case.name)
+        """The round of median time, with the highest peak of all."""
+        rounds = sorted(self.rounds(given, case), key=Result.total_seconds)
+        return replace(rounds[len(rounds) // 2], peak=max(it.peak for it in rounds)) if rounds else None
 
-    def rounds(self, given: Input, case: Case) -> int:
-        result = self.get(given, case)
-        return result.rounds if result else 0
-
-    def add(self, given: Input, case: Case, result: Result, keep_best: bool) -> None:
-        """Saves a result, once it agrees with every other parse of the same input.
-
-        With `keep_best` it joins the saved run of its case: the quicker one counts, with the higher peak.
-        """
+    def add(self, given: Input, case: Case, result: Result, turn: int) -> None:
+        """Saves a result in place of the rounds from `turn` on, once it agrees with every other parse of the input."""
         cases = self.inputs.setdefault(given.name, {})
-        for name, other in cases.items():
-            for fact in ("phrases", "rightmost_distances"):
+        earlier = cases.get(case.name, [])[:turn]
+        for name, rounds in {**cases, case.name: earlier}.items():
+            for other, fact in product(rounds, ("phrases", "rightmost_distances")):
                 ours, theirs = getattr(result, fact), getattr(other, fact)
-                if (keep_best or name != case.name) and None not in (ours, theirs) and ours != theirs:
+                if None not in (ours, theirs) and ours != theirs:
                     raise RuntimeError(f"{fact}: {ours}, but `{name}` gave {theirs}")
-        if keep_best and (before := cases.get(case.name)):
-            quicker = min(before, result, key=Result.total_seconds)
-            result = replace(quicker, peak=max(before.peak, result.peak), rounds=before.rounds + 1)
-        cases[case.name] = result
+        cases[case.name] = [*earlier, result]
         self.save()
 
     def forget(self, given: Input, case: Case) -> None:
@@ -70,7 +67,6 @@ class Results:
         self.save()
 
     def save(self) -> None:
-        inputs = {name: {case: asdict(it) for case, it in cases.items()} for name, cases in self.inputs.items()}
         partial = self.path.with_suffix(".part")
-        partial.write_text(json.dumps({"machine": self.machine, "inputs": inputs}, indent=1))
+        partial.write_text(json.dumps({"machine": self.machine, "inputs": self.inputs}, default=asdict, indent=1))
         partial.replace(self.path)

@@ -40,8 +40,8 @@ ROOT = Path(__file__).resolve().parent.parent
 CACHE = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "lzc"
 QUICK_SLICE = 3 * MB
 
-ROUNDS = 3
-"""Where a ratio is close to its target, the programs take turns this many times and the best run of each counts."""
+ROUNDS, HARD_ROUNDS = 5, 3
+"""Where a ratio is close to its target, the programs take turns this many times."""
 SLOWEST = ("releases", "builds", "fibonacci", "random")
 """On these inputs the parsers and the compressors get one round."""
 
@@ -88,7 +88,7 @@ def sections(inputs: Suite) -> dict[str, list[Job]]:
         "one-thread": on(inputs.files, [engine("compact", "-T1"), KKP3_ONCE, engine("suffix-array", "-T1")]),
         "scale": on(inputs.scale, [*engines, level(1)]),
         "lrzip": on(inputs.files, [LRZIP]),
-        "hard": at_both_sizes([case for case in HARD_CASES.values() if case != reference], ROUNDS),
+        "hard": at_both_sizes([case for case in HARD_CASES.values() if case != reference], HARD_ROUNDS),
         "backward-search": at_both_sizes([reference]),
     }
 
@@ -138,11 +138,11 @@ def measure_all(jobs: list[Job], runner: Runner, store: Store, results: Results)
         try:
             if isinstance(case, Decoding):
                 result = runner.decode_again(case.codec, store.path(given), results.get(given, case.codec))
-                results.add(given, case.codec, result, keep_best=turn > 0)
+                results.add(given, case.codec, result, turn)
                 print(f"{result.decode_seconds:.3f} s")
             else:
                 result = runner.measure(case, store.path(given))
-                results.add(given, case, result, keep_best=turn > 0)
+                results.add(given, case, result, turn)
                 print(f"{result.seconds:.3f} s")
         except (RuntimeError, subprocess.CalledProcessError) as error:
             print("FAILED")
@@ -162,7 +162,7 @@ def main() -> None:
 
     plan = sections(suite(arguments.files, arguments.slice))
     jobs = list(dict.fromkeys(job for name in arguments.sections for job in plan[name]))
-    jobs = [job for job in jobs if not (arguments.resume and job.round < results.rounds(job.given, job.case))]
+    jobs = [job for job in jobs if not (arguments.resume and results.rounds(job.given, job.case)[job.round :])]
     failures: list[str] = []
     if jobs:
         with tempfile.TemporaryDirectory(dir=folder) as scratch:
