@@ -5,6 +5,9 @@ use libsais::SuffixArrayConstruction;
 
 use crate::pages::OutOfMemory;
 
+/// This much space at the end of its buffer lets libsais keep its buckets there.
+pub(crate) const SORTING_ROOM: usize = 6 << 10;
+
 pub(crate) trait Position: Pod + Ord + Send + Sync {
     /// Larger than every position and row.
     const MAX: Self;

@@ -7,7 +7,7 @@ use crate::pages::{OutOfMemory, Pages};
 use crate::position::Position;
 
 /// The most of the tail that is sorted with a block of `len` suffixes.
-fn longest_overhang(len: usize) -> usize {
+pub(super) fn longest_overhang(len: usize) -> usize {
     len / 16 + 2
 }
 

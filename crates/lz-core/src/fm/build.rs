@@ -14,7 +14,7 @@ use crate::position::Position;
 use crate::workers::Workers;
 
 /// How many entries of a sorted block one thread looks up at a time.
-const GATHER_PIECE: usize = 1 << 14;
+pub(super) const GATHER_PIECE: usize = 1 << 14;
 
 /// A text with its symbols counted, ready to be indexed.
 pub(crate) struct Builder<'a> {
@@ -51,6 +51,14 @@ impl<'a> Builder<'a> {
         Layout::fit::<P>(&self.shape, self.text.len(), share, extra, threads)
     }
 
+    /// An index with room for the whole text, and no suffix in it yet.
+    pub(super) fn empty_index(self, layout: &Layout, cpu: Cpu) -> Result<FmIndex, OutOfMemory> {
+        let len = self.text.len();
+        let (wavelet, samples) = (Wavelet::new(self.shape)?, Samples::new(len, layout.sample_shift)?);
+        let anchors = Anchors::new(len, layout.sample_shift)?;
+        Ok(FmIndex { wavelet, samples, anchors, len, first: len + 1, first_row: 0, cpu })
+    }
+
     /// Builds the index, telling `progress` the share of the text that is in it.
     pub fn build<P: Position>(
         self,
@@ -59,11 +67,8 @@ impl<'a> Builder<'a> {
         cpu: Cpu,
         mut progress: impl FnMut(f64),
     ) -> Result<FmIndex, OutOfMemory> {
-        let Self { text, shape, .. } = self;
-        let (len, block_len) = (text.len(), layout.block_len);
-        let (wavelet, samples) = (Wavelet::new(shape)?, Samples::new(len, layout.sample_shift)?);
-        let anchors = Anchors::new(len, layout.sample_shift)?;
-        let mut index = FmIndex { wavelet, samples, anchors, len, first: len + 1, first_row: 0, cpu };
+        let (text, len, block_len) = (self.text, self.text.len(), layout.block_len);
+        let mut index = self.empty_index(layout, cpu)?;
         let mut scratch = Scratch {
             ranks: Pages::zeroed(block_len)?,
             symbols: [Pages::zeroed(block_len)?, Pages::zeroed(block_len)?],
@@ -98,7 +103,7 @@ impl<'a> Builder<'a> {
 
 /// The BWT symbol of the suffix at `position`. No walk uses that of position 0, so any symbol of the text will do there.
 #[inline(always)]
-fn symbol_before(text: &[u8], position: usize) -> u8 {
+pub(super) fn symbol_before(text: &[u8], position: usize) -> u8 {
     text[position.saturating_sub(1)]
 }
 

@@ -42,6 +42,18 @@ impl Layout {
         let unit_bytes = (2 * buffer_len(UNIT) + UNIT) * size_of::<P>() + 5 * UNIT;
         let affordable = (share + extra).saturating_sub(index_bytes(shape, len, sample_shift)) / unit_bytes * UNIT;
         let block_len = (len / BLOCKS).min(affordable).clamp(SMALLEST_BLOCK, LARGEST_BLOCK).min(len);
+        Self::of_blocks(sample_shift, block_len, threads)
+    }
+
+    /// The layout for [`sort_in_halves`](super::sort_in_halves), if that is quicker than one sort and fits the memory.
+    pub fn for_halves<P: Position>(len: usize, threads: usize) -> Option<Self> {
+        // Only the first suffix of each chain is located.
+        const SAMPLING: u32 = 6;
+        const SHORTEST: usize = 4 << 20;
+        (threads > 1 && len >= SHORTEST && size_of::<P>() == 4).then(|| Self::of_blocks(SAMPLING, len / 2, threads))
+    }
+
+    fn of_blocks(sample_shift: u32, block_len: usize, threads: usize) -> Self {
         // An odd number of cache lines, so that the chains' outputs fall in different cache sets.
         let chain_len = (block_len.div_ceil(2 * threads * LANES * 16).max(64) | 1) * 16;
         Self { sample_shift, block_len, chain_len }

@@ -4,6 +4,7 @@
 
 mod block;
 mod build;
+mod halves;
 mod hops;
 mod insert;
 mod layout;
@@ -19,6 +20,7 @@ mod walks;
 mod wavelet;
 
 pub(crate) use build::Builder;
+pub(crate) use halves::sort_in_halves;
 use hops::Hops;
 pub(crate) use layout::Layout;
 use samples::{Anchors, Samples};

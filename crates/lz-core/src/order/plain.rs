@@ -3,9 +3,10 @@
 use std::ops::Range;
 
 use super::{SuffixOrder, gallop};
-use crate::cpu::{lookahead, prefetch};
+use crate::cpu::{Cpu, lookahead, prefetch};
+use crate::fm::{Layout, sort_in_halves};
 use crate::pages::{OutOfMemory, Pages};
-use crate::position::Position;
+use crate::position::{Position, SORTING_ROOM};
 use crate::succinct::smaller_tree::FAN_OUT;
 use crate::workers::Workers;
 
@@ -15,19 +16,21 @@ pub(crate) struct SuffixArray<P> {
 }
 
 impl<P: Position> SuffixArray<P> {
-    /// Space at the end of its buffer lets libsais keep its buckets there.
-    const SORTING_ROOM: usize = 6 << 10;
-
     /// The longest text whose buffer libsais can index with the signed twin of `P`.
     pub fn longest_text() -> usize {
-        P::MAX.get() / 2 - Self::SORTING_ROOM - FAN_OUT
+        P::MAX.get() / 2 - SORTING_ROOM - FAN_OUT
     }
 
-    pub fn new(text: &[u8]) -> Result<Self, OutOfMemory> {
-        let room = Self::SORTING_ROOM.min(text.len());
+    /// Sorts the suffixes on one thread, or on two if there is a layout for `halves`.
+    pub fn new(text: &[u8], halves: Option<Layout>, workers: &Workers, cpu: Cpu) -> Result<Self, OutOfMemory> {
+        let room = SORTING_ROOM.min(text.len());
         let mut positions = Pages::zeroed((text.len() + 1 + room).next_multiple_of(FAN_OUT))?;
-        positions[0] = P::new(text.len());
-        P::sort_bytes(text, &mut positions[1..])?;
+        if let Some(layout) = halves {
+            sort_in_halves(text, &mut positions, &layout, workers, cpu)?;
+        } else {
+            positions[0] = P::new(text.len());
+            P::sort_bytes(text, &mut positions[1..])?;
+        }
         positions[text.len() + 1..].fill(P::MAX);
         Ok(Self { positions })
     }

@@ -16,7 +16,7 @@ use run::{FIXED_ARRAYS, Run, Tuning};
 
 use crate::order::{CompactOrder, PlainOrder, SuffixArray, SuffixOrder};
 use crate::output::{Output, Sink};
-use crate::pages::{Pages, touch};
+use crate::pages::Pages;
 use crate::position::Position;
 use crate::progress::Reporter;
 use crate::succinct::bits::Bits;
@@ -102,10 +102,10 @@ impl Run<'_> {
         let (text, len) = (self.text, self.text.len());
         let indexing = |reporter: &mut Reporter, done| reporter.report(Phase::Indexing, done);
         if engine == Engine::SuffixArray {
+            let array = self.sort_suffixes::<P>()?;
             // Only the rightmost methods need the whole inverse at once.
             let pieces = if size_of::<P>() == 4 { 2 } else { 8 };
             let mut rows = Pages::zeroed(if method.is_some() { len } else { len.div_ceil(pieces) })?;
-            let array = self.workers.beside(|| SuffixArray::<P>::new(text), [&mut rows[..]].into_iter(), touch)?;
             let phrases = |run: &mut Self, output: &mut Output| suffix_array::parse(run, &array, &mut rows, output);
             let Some(pending) = self.first_pass(method, sink, phrases)? else { return Ok(()) };
             let order = PlainOrder { text, positions: &array.positions, rows: &rows };

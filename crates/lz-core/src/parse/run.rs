@@ -4,6 +4,7 @@ use super::options::FIXED_MEMORY;
 use crate::Phase;
 use crate::cpu::Cpu;
 use crate::fm::{Builder, FmIndex, Layout};
+use crate::order::SuffixArray;
 use crate::pages::OutOfMemory;
 use crate::position::Position;
 use crate::progress::Reporter;
@@ -21,7 +22,7 @@ pub(crate) struct Tuning {
     /// The distance between the starts of guessing chains.
     pub chain_spacing: usize,
     pub sweep: SweepSizes,
-    /// Replaces the layout that fits the memory.
+    /// Replaces the layout that fits the memory, and that of a suffix array's halves.
     pub layout: Option<Layout>,
     /// Replaces the memory left for a rightmost method.
     pub spare: Option<usize>,
@@ -67,6 +68,13 @@ impl Run<'_> {
             builder.build::<P>(&layout, self.workers, self.tuning.cpu, |done| progress(&mut self.reporter, done))?;
         let free = (share + FIXED_ARRAYS).saturating_sub(index.bytes());
         Ok((index, free))
+    }
+
+    pub fn sort_suffixes<P: Position>(&self) -> Result<SuffixArray<P>, OutOfMemory> {
+        let (len, Tuning { layout, cpu, .. }) = (self.text.len(), self.tuning);
+        let halves = layout.filter(|layout| (2..len).contains(&layout.block_len));
+        let halves = halves.or_else(|| Layout::for_halves::<P>(len, self.workers.count()));
+        SuffixArray::new(self.text, halves, self.workers, cpu)
     }
 
     pub fn report_parsed(&mut self, positions: usize) {

@@ -34,7 +34,8 @@ fn check<P: Position>(text: &[u8], parameters: &Parameters, workers: &Workers) -
         end += phrase.text_len();
         starts.set(end);
     }
-    let (array, mut rows) = (SuffixArray::<P>::new(text).unwrap(), vec![P::new(0); text.len()]);
+    let (array, mut rows) =
+        (SuffixArray::<P>::new(text, None, &Workers::new(1), Cpu::PORTABLE).unwrap(), vec![P::new(0); text.len()]);
     array.invert(0, &mut rows, workers);
     let layout = Layout { sample_shift: 2, block_len: text.len(), chain_len: 16 };
     let index = Builder::new(text).build::<P>(&layout, workers, cpu, |_| {}).unwrap();
