@@ -4,6 +4,7 @@
 
 mod block;
 mod build;
+mod fill;
 mod halves;
 mod hops;
 mod insert;
@@ -14,6 +15,7 @@ mod rank_block;
 mod samples;
 mod shape;
 mod splice;
+mod storage;
 #[cfg(test)]
 mod tests;
 mod walks;

@@ -26,6 +26,13 @@ impl Samples {
         RankedBits::bytes_for(len) + (len >> shift) * size_of::<u32>()
     }
 
+    /// Takes in the first rows, which have the positions `start + order[i]`.
+    pub fn fill<P: Position>(&mut self, start: usize, order: &[P], cpu: Cpu) {
+        find_samples(start, order, self.shift, &mut self.marks.bits.words, &mut self.quotients, cpu);
+        self.rows = order.len();
+        self.marks.recount(self.rows, cpu);
+    }
+
     /// Inserts a row after `slots[i]` of the present ones; `new` says which of them are samples.
     pub fn insert<P: Position>(&mut self, slots: &[P], new: &NewSamples, cpu: Cpu) {
         let (masks, new_quotients) = (&new.masks[..slots.len().div_ceil(64)], &new.quotients[..]);
@@ -77,26 +84,37 @@ impl NewSamples {
 
     /// Finds the samples among the positions `start + order[i]`.
     pub fn find<P: Position>(&mut self, start: usize, order: &[P], cpu: Cpu) {
-        let (shift, masks, quotients) = (self.shift, &mut self.masks[..], &mut self.quotients[..]);
-        cpu.run(
-            #[inline(always)]
-            |_| {
-                let mut found = 0;
-                for (offsets, stored) in order.chunks(64).zip(masks) {
-                    // Going through a mask spares a hard branch on each entry.
-                    let mut mask = 0;
-                    for (bit, offset) in offsets.iter().enumerate() {
-                        mask |= u64::from((start + offset.get()) & ((1 << shift) - 1) == 0) << bit;
-                    }
-                    *stored = mask;
-                    while mask != 0 {
-                        quotients[found] = ((start + offsets[mask.trailing_zeros() as usize].get()) >> shift) as u32;
-                        (found, mask) = (found + 1, mask & (mask - 1));
-                    }
-                }
-            },
-        );
+        find_samples(start, order, self.shift, &mut self.masks, &mut self.quotients, cpu);
     }
+}
+
+/// Writes a bit to `masks` for each position `start + order[i]`, a one for a sample, and lists the samples' quotients.
+fn find_samples<P: Position>(
+    start: usize,
+    order: &[P],
+    shift: u32,
+    masks: &mut [u64],
+    quotients: &mut [u32],
+    cpu: Cpu,
+) {
+    cpu.run(
+        #[inline(always)]
+        |_| {
+            let mut found = 0;
+            for (offsets, stored) in order.chunks(64).zip(masks) {
+                // Going through a mask spares a hard branch on each entry.
+                let mut mask = 0;
+                for (bit, offset) in offsets.iter().enumerate() {
+                    mask |= u64::from((start + offset.get()) & ((1 << shift) - 1) == 0) << bit;
+                }
+                *stored = mask;
+                while mask != 0 {
+                    quotients[found] = ((start + offsets[mask.trailing_zeros() as usize].get()) >> shift) as u32;
+                    (found, mask) = (found + 1, mask & (mask - 1));
+                }
+            }
+        },
+    );
 }
 
 /// The rows of a few evenly spaced positions, from which walks start.

@@ -15,9 +15,20 @@ pub(super) struct Node {
     /// Indexed by digit.
     pub children: Vec<Child>,
     /// The digit here of each symbol below this node.
-    pub digits: [u8; 256],
+    digits: [u8; 256],
     /// The length of the node's sequence in the finished tree.
     pub capacity: usize,
+}
+
+impl Node {
+    #[inline(always)]
+    pub fn digit_of(&self, symbol: u8) -> usize {
+        usize::from(self.digits[usize::from(symbol)]) % ARITY
+    }
+
+    pub fn has_inner_children(&self) -> bool {
+        self.children.iter().any(|child| matches!(child, Child::Node(_)))
+    }
 }
 
 pub(super) struct Shape {

@@ -62,13 +62,13 @@ fn check_halves<P: Position>(text: &[u8], layout: Layout, workers: &Workers, cpu
 fn two_halves_give_the_sorted_order_wherever_they_are_cut() {
     let (mut rng, pools) = (Rng::with_seed(10), [Workers::new(1), Workers::new(3)]);
     for round in 0..600 {
-        let len = if round < 4 { 100_000 } else { rng.usize(3..[12, 200, 1500][round % 3]) };
+        let len = if round < 4 { 100_000 } else { rng.usize(4..[12, 200, 1500][round % 3]) };
         let text = if round < 4 {
             (0..100).flat_map(|_| testing::text(&mut rng, 1000)).collect()
         } else {
             testing::text(&mut rng, len)
         };
-        let block_len = if round % 2 == 0 { (len / 2).max(2) } else { rng.usize(2..len) };
+        let block_len = if round % 2 == 0 { len / 2 } else { rng.usize(len / 2..len) };
         let layout = Layout { sample_shift: rng.u32(..7), block_len, chain_len: rng.usize(1..60) + len / 100 };
         let workers = &pools[usize::from(round % 7 == 0)];
         if rng.bool() {
@@ -85,8 +85,7 @@ fn halves_fit_beside_a_suffix_array() {
         let layout = Layout::for_halves::<u32>(len, 2).unwrap();
         let index = layout::index_bytes(&shape::Shape::new(&[len / 256; 256]), len, layout.sample_shift);
         let early = 4 * (layout.block_len + block::longest_overhang(layout.block_len));
-        // The rest is a batch of symbols and the new samples.
-        assert!(index + early + len / 6 <= 4 * len + (2 << 20), "{len} {layout:?}");
+        assert!(index + early <= 4 * len + (2 << 20), "{len} {layout:?}");
     }
 }
 

@@ -72,7 +72,7 @@ impl Run<'_> {
 
     pub fn sort_suffixes<P: Position>(&self) -> Result<SuffixArray<P>, OutOfMemory> {
         let (len, Tuning { layout, cpu, .. }) = (self.text.len(), self.tuning);
-        let halves = layout.filter(|layout| (2..len).contains(&layout.block_len));
+        let halves = layout.filter(|_| len >= 4).map(|layout| Layout { block_len: len / 2, ..layout });
         let halves = halves.or_else(|| Layout::for_halves::<P>(len, self.workers.count()));
         SuffixArray::new(self.text, halves, self.workers, cpu)
     }
