@@ -58,6 +58,10 @@ def rightmost(name: str, method: str) -> Parser:
     return engine(name, f"--rightmost --rightmost-method {method}")
 
 
+def sweep_once(name: str) -> Parser:
+    return Parser(rightmost(name, "sweep").command, "beside split")
+
+
 def level(number: int) -> Codec:
     return Codec(f"lzc -{number}", f"lzc -c -{number}", "lzc -dc")
 

@@ -5,7 +5,7 @@ from statistics import geometric_mean, median
 from typing import Callable
 
 from cases import ENGINES, GZIP, HARD_CASES, KKP3, KKP3_ONCE, LEVELS, METHODS, PEERS, XZ, ZSTD_BEST, ZSTD_FAST
-from cases import Case, engine, level, rightmost
+from cases import Case, engine, level, rightmost, sweep_once
 from inputs import MB, Input, Suite
 from results import Results
 from table import NotMeasured, Score, Table, markdown
@@ -113,7 +113,7 @@ class Report:
             sweep, split = (rightmost(name, method) for method in METHODS)
             times.figure(f"{name}, sweep, seconds", self.of(sweep))
             times.target(f"{name}, sweep / any source", self.versus(sweep, engine(name)), 1.6)
-            times.target(f"{name}, split / sweep", self.versus(split, sweep), 3)
+            times.target(f"{name}, split / sweep", self.versus(split, sweep_once(name)), 3)
             for method in METHODS:
                 peaks.target(f"{name}, {method}", self.memory(rightmost(name, method)), most_memory)
         return [times, peaks]

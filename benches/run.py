@@ -31,6 +31,7 @@ from cases import (
     engine,
     level,
     rightmost,
+    sweep_once,
 )
 from inputs import FILES, MB, Input, Store, Suite, suite
 from measure import Runner, physical_memory
@@ -76,6 +77,7 @@ def sections(inputs: Suite) -> dict[str, list[Job]]:
     engines: list[Case] = [KKP3, *map(engine, ENGINES)]
     sweeps: list[Case] = [rightmost(name, "sweep") for name in ENGINES]
     splits: list[Case] = [rightmost(name, "split") for name in ENGINES]
+    both_methods: list[Case] = [case for name in ENGINES for case in (sweep_once(name), rightmost(name, "split"))]
     in_turn: list[Case] = [sweeps[1], engine("suffix-array"), KKP3, engine("compact"), sweeps[0]]
     reference = HARD_CASES["backward-search"]
     return {
@@ -84,7 +86,7 @@ def sections(inputs: Suite) -> dict[str, list[Job]]:
         "levels": on(inputs.files, [GZIP, level(1), ZSTD_FAST, *map(level, (6, 2, 3, 7))]),
         "best": on(inputs.files, [ZSTD_BEST, level(8), level(9), XZ]),
         "decoding": [Job(given, case, turn) for given in inputs.files for turn in range(ROUNDS) for case in DECODINGS],
-        "split": on(inputs.files, splits) + on([inputs.random], [*sweeps, *splits]),
+        "split": on(inputs.files, both_methods) + on([inputs.random], [*sweeps, *splits]),
         "one-thread": on(inputs.files, [engine("compact", "-T1"), KKP3_ONCE, engine("suffix-array", "-T1")]),
         "scale": on(inputs.scale, [*engines, level(1)]),
         "lrzip": on(inputs.files, [LRZIP]),
