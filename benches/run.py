@@ -100,7 +100,7 @@ def read_arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("sections", nargs="*", metavar="SECTION", help=f"default: all of {', '.join(names)}")
     parser.add_argument(
-        "--quick", action="store_const", dest="slice", const=QUICK_SLICE, help="a few minutes, on slices"
+        "--quick", action="store_const", dest="slice", const=QUICK_SLICE, help="a few minutes: one round, on slices"
     )
     parser.add_argument("--slice", type=int, metavar="BYTES", help="like --quick, with slices of this size")
     parser.add_argument("--files", type=lambda text: text.split(","), default=FILES, help="measure only these, as a,b")
@@ -164,6 +164,7 @@ def main() -> None:
 
     plan = sections(suite(arguments.files, arguments.slice))
     jobs = list(dict.fromkeys(job for name in arguments.sections for job in plan[name]))
+    jobs = [job for job in jobs if arguments.slice is None or job.round == 0]
     jobs = [job for job in jobs if not (arguments.resume and results.rounds(job.given, job.case)[job.round :])]
     failures: list[str] = []
     if jobs:
