@@ -169,6 +169,12 @@ pages[::4096] = bytes({size} // 4096 + 1)
         subprocess.run([sys.executable, "-c", touch], check=True)
 
 
+def stolen_seconds() -> float:
+    """The processor time that the host of a virtual machine has withheld since boot, or 0 where that is unknown."""
+    ticks = first_match(r"^cpu +(?:\d+ ){7}(\d+)", read("/proc/stat"))
+    return int(ticks or 0) / os.sysconf("SC_CLK_TCK")
+
+
 def physical_memory() -> int:
     return os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
 

@@ -34,7 +34,7 @@ from cases import (
     sweep_once,
 )
 from inputs import FILES, MB, Input, Store, Suite, suite
-from measure import Runner, physical_memory
+from measure import Runner, physical_memory, stolen_seconds
 from results import Results
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -45,6 +45,8 @@ ROUNDS, HARD_ROUNDS = 5, 3
 """Where a ratio is close to its target, the programs take turns this many times."""
 SLOWEST = ("releases", "builds", "fibonacci", "random")
 """On these inputs the parsers and the compressors get one round."""
+NOTABLE_STEAL = 0.1
+"""A run is flagged when the host withholds this share of a core."""
 
 
 class Job(NamedTuple):
@@ -137,15 +139,19 @@ def measure_all(jobs: list[Job], runner: Runner, store: Store, results: Results)
         if (given.limit or 0) * KKP3.bytes_per_byte > physical_memory():
             print("left out: too large for this machine")
             continue
+        began, stolen = time.monotonic(), stolen_seconds()
         try:
             if isinstance(case, Decoding):
                 result = runner.decode_again(case.codec, store.path(given), results.get(given, case.codec))
                 results.add(given, case.codec, result, turn)
-                print(f"{result.decode_seconds:.3f} s")
+                seconds = result.decode_seconds
             else:
                 result = runner.measure(case, store.path(given))
                 results.add(given, case, result, turn)
-                print(f"{result.seconds:.3f} s")
+                seconds = result.seconds
+            steal = (stolen_seconds() - stolen) / (time.monotonic() - began)
+            remark = f", but the host withheld {steal:.0%} of a core" if steal >= NOTABLE_STEAL else ""
+            print(f"{seconds:.3f} s{remark}")
         except (RuntimeError, subprocess.CalledProcessError) as error:
             print("FAILED")
             results.forget(given, case)
