@@ -36,6 +36,7 @@ mod codes;
 pub mod commands;
 mod format;
 mod history;
+mod ledger;
 mod levels;
 mod lines;
 mod size;

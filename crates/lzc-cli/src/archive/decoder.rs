@@ -24,6 +24,8 @@ pub struct DecodeOptions {
     pub memory: Option<u64>,
     /// Where a temporary file with no name may hold what `memory` cannot. Without it, such a member is refused.
     pub spool_directory: Option<PathBuf>,
+    /// A cap in bytes on that file. A member that would need more is refused when it gets there.
+    pub disk: Option<u64>,
     /// What the members that are patches were made against. Other members ignore it.
     pub reference: Option<Reference>,
 }

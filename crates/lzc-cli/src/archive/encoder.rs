@@ -48,6 +48,7 @@ impl EncodeProgress {
 /// Any failure but one of [`read_from`](Self::read_from)'s reader is final, the writer's `WouldBlock` included: every
 /// later call fails, and nothing more is written. See the [crate] page for an example.
 pub struct Encoder<W: Write> {
+    plan: Plan,
     intake: Intake,
     compressor: Compressor,
     member: Member<W>,
@@ -78,7 +79,8 @@ impl<W: Write> Encoder<W> {
             intake: Intake::new(&plan),
             member: Member::new(writer, Header { window: plan.stated_window(None), ..Header::default() }),
             longest_whole: plan.longest_whole(),
-            compressor: Compressor::new(plan),
+            compressor: Compressor::new(&plan),
+            plan,
             workers: Workers::new(1),
             has_threads: false,
             progress: Box::new(|_| ()),
@@ -132,7 +134,7 @@ impl<W: Write> Encoder<W> {
     }
 
     fn plan(&self) -> &Plan {
-        self.compressor.plan()
+        &self.plan
     }
 
     fn taken(&self) -> u64 {

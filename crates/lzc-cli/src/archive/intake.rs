@@ -7,7 +7,8 @@ use xxhash_rust::xxh3::Xxh3Default;
 
 use crate::format::{Failure, Fingerprint, LineRun, next_check};
 use crate::history::{Disk, History, Reference};
-use crate::levels::{Ledger, Plan};
+use crate::ledger::Ledger;
+use crate::levels::Plan;
 use crate::lines::unwrap;
 
 /// The room that the first read is offered. It doubles up to a batch, so that a small input costs little.

@@ -42,6 +42,7 @@ impl Decoding {
         // The decoder's own threads are few and small. Counting one keeps this limit no lower than any compression's.
         let limit = limits::tightest([settings.memory.or(half), limits::of_process(1).map(Limit::less_others)]);
         let options = DecodeOptions {
+            disk: None,
             threads: settings.options.threads,
             memory: limit.map(|limit| limit.bytes),
             spool_directory: Some(std::env::temp_dir()),

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use lz_core::internal::{OutOfMemory, Past};
 
-use super::plan::Plan;
+use super::recipe::Recipe;
 use crate::codes::adaptive::AdaptiveEncoder;
 use crate::codes::{Block, Code, StreamWriter, terse};
 use crate::format::Kind;
@@ -35,22 +35,22 @@ pub(super) enum Coder {
 }
 
 impl Coder {
-    pub fn of(plan: &Plan) -> Self {
-        match plan.code() {
+    pub fn of(recipe: &Recipe) -> Self {
+        match recipe.code() {
             Code::Adaptive => {
-                let has_choice = plan.options.code == Code::Auto;
+                let has_choice = recipe.options.code == Code::Auto;
                 Self::Adaptive(
                     Box::default(),
                     has_choice.then(|| Box::new(StreamWriter::new(Code::Auto, RIVAL_FITTING_ROUNDS))),
                 )
             }
-            code => Self::Streams(Box::new(StreamWriter::new(code, plan.level.fitting_rounds))),
+            code => Self::Streams(Box::new(StreamWriter::new(code, recipe.level.fitting_rounds))),
         }
     }
 
     /// The coder for data that does not compress, on which the adaptive code would only take long.
-    pub fn quickest(plan: &Plan) -> Self {
-        let code = if plan.code() == Code::Adaptive { Code::Auto } else { plan.code() };
+    pub fn quickest(recipe: &Recipe) -> Self {
+        let code = if recipe.code() == Code::Adaptive { Code::Auto } else { recipe.code() };
         Self::Streams(Box::new(StreamWriter::new(code, 0)))
     }
 

@@ -9,6 +9,7 @@ use super::hashing::HashingLevel;
 use super::job::Job;
 use super::packer::Packed;
 use super::plan::Plan;
+use super::recipe::Recipe;
 use super::sorting::{self, SortingLevel};
 use super::table::{Level, Parser};
 use crate::codes::Code;
@@ -21,7 +22,7 @@ const SHORT_INPUT: usize = 2 << 20;
 const TINY_INPUT: usize = 8 << 10;
 
 pub(crate) struct Compressor {
-    plan: Plan,
+    recipe: Recipe,
     backlog: Backlog,
     level: Running,
     /// Whether the backlog still starts with the input.
@@ -34,16 +35,16 @@ enum Running {
 }
 
 impl Compressor {
-    pub fn new(plan: Plan) -> Self {
-        let level = match plan.level.parser {
-            Parser::Hashing(effort) => Running::Hashing(HashingLevel::new(effort)),
-            Parser::Sorting(effort) => Running::Sorting(Box::new(SortingLevel::new(effort, &plan))),
-        };
-        Self { backlog: Backlog::new(plan.level.set_aside()), plan, level, is_untouched: true }
+    pub fn new(plan: &Plan) -> Self {
+        Self::of(plan.recipe.clone())
     }
 
-    pub fn plan(&self) -> &Plan {
-        &self.plan
+    fn of(recipe: Recipe) -> Self {
+        let level = match recipe.level.parser {
+            Parser::Hashing(effort) => Running::Hashing(HashingLevel::new(effort)),
+            Parser::Sorting(effort) => Running::Sorting(Box::new(SortingLevel::new(effort, &recipe))),
+        };
+        Self { backlog: Backlog::new(recipe.level.set_aside()), recipe, level, is_untouched: true }
     }
 
     /// Takes the next batch of the lap, or the first of a new lap, with its long repeats.
@@ -55,8 +56,8 @@ impl Compressor {
     pub fn advance(&mut self, job: &mut Job, due: usize) -> Result<(), EncodeError> {
         let start = self.backlog.range().start;
         match &mut self.level {
-            Running::Hashing(level) => level.advance(&self.plan, &mut self.backlog, job, due),
-            Running::Sorting(level) => level.advance(&self.plan, &mut self.backlog, job, start < due),
+            Running::Hashing(level) => level.advance(&self.recipe, &mut self.backlog, job, due),
+            Running::Sorting(level) => level.advance(&self.recipe, &mut self.backlog, job, start < due),
         }?;
         self.is_untouched &= self.backlog.range().start == start;
         Ok(())
@@ -65,13 +66,13 @@ impl Compressor {
     /// Compresses all that is left of the input.
     pub fn finish(&mut self, job: &mut Job) -> Result<(), EncodeError> {
         let is_within =
-            |len| self.is_untouched && self.plan.options.code == Code::Auto && self.backlog.range().len() <= len;
+            |len| self.is_untouched && self.recipe.options.code == Code::Auto && self.backlog.range().len() <= len;
         if let Some(stand_in) =
-            self.plan.level.stand_in().filter(|_| is_within(TINY_INPUT) && self.plan.options.reference.is_none())
+            self.recipe.level.stand_in().filter(|_| is_within(TINY_INPUT) && self.recipe.options.reference.is_none())
         {
             return self.at(stand_in).finish(job);
         }
-        let Some(rival) = self.plan.level.rival.and_then(Level::numbered).filter(|_| is_within(SHORT_INPUT)) else {
+        let Some(rival) = self.recipe.level.rival.and_then(Level::numbered).filter(|_| is_within(SHORT_INPUT)) else {
             return self.advance(job, usize::MAX);
         };
         let theirs = collect(job, 0.0, |job| self.at(rival).finish(job))?;
@@ -82,12 +83,12 @@ impl Compressor {
 
     /// A compressor of the same backlog at another level.
     fn at(&self, level: Level) -> Self {
-        Self { backlog: self.backlog.for_level(level.set_aside()), ..Self::new(Plan { level, ..self.plan.clone() }) }
+        Self { backlog: self.backlog.for_level(level.set_aside()), ..Self::of(Recipe { level, ..self.recipe.clone() }) }
     }
 
     /// Compresses the text of a whole input phrase for phrase, in place of all the calls above.
     pub fn compress_whole(&self, job: &mut Job) -> Result<(), EncodeError> {
-        sorting::compress_whole(&self.plan, job)
+        sorting::compress_whole(&self.recipe, job)
     }
 }
 

@@ -1,4 +1,4 @@
-//! The levels: their table, the memory that each may take, their parsers, and the packer of their phrases.
+//! The levels: their table, their parsers, and the packer of their phrases.
 //!
 //! Long repeats come first at every level. What they leave waits in a backlog, from which a level cuts *steps*: the
 //! input that it compresses at a time. The cuts follow from the bytes and the options alone.
@@ -10,21 +10,20 @@ mod compressor;
 mod elias_sizes;
 mod hashing;
 mod job;
-mod ledger;
 mod optimal;
 mod options;
 mod packer;
 mod plan;
+mod recipe;
 mod sorting;
 mod table;
 
+#[cfg(feature = "cli")]
+pub(crate) use crate::ledger::PARSE_PROCESS_MEMORY;
 pub(crate) use compressor::Compressor;
 #[cfg(feature = "cli")]
 pub(crate) use elias_sizes::EliasSizes;
 pub(crate) use job::Job;
-pub(crate) use ledger::Ledger;
-#[cfg(feature = "cli")]
-pub(crate) use ledger::PARSE_PROCESS_MEMORY;
 pub use options::{DEFAULT_MEMORY, MIN_MEMORY, Options, OptionsError};
 pub(crate) use packer::Packed;
 pub use plan::Plan;

@@ -35,11 +35,16 @@ pub struct Options {
     pub window: Option<u64>,
     /// Where a temporary file with no name may hold the part of the window that `memory` cannot.
     pub spool_directory: Option<PathBuf>,
+    /// A cap in bytes on temporary files. Compression fails if it would need more.
+    pub disk: Option<u64>,
     /// Makes the archive a patch, which may copy from all of the reference and cannot be decoded without it.
     pub reference: Option<Reference>,
     /// Whether the ends of fixed-width lines are kept apart from the text. It is on by default, but has no effect on a
     /// patch or in the Elias codes.
     pub unwrap: bool,
+    /// Makes a part of the archive quick to read without the rest, at some cost in size. [`Code::Auto`] then means the
+    /// fitted code at level 9 too, and [`Code::Adaptive`] is refused.
+    pub seekable: bool,
     /// Replaces the most history that is kept in memory.
     pub(super) max_resident: Option<usize>,
     pub(super) max_block: usize,
@@ -56,8 +61,10 @@ impl Default for Options {
             memory: DEFAULT_MEMORY,
             window: None,
             spool_directory: None,
+            disk: None,
             reference: None,
             unwrap: true,
+            seekable: false,
             max_resident: None,
             max_block: MAX_BLOCK,
         }
@@ -72,6 +79,16 @@ impl Options {
     pub fn with_limits(self, resident: u64, block: usize) -> Self {
         let max_resident = Some(usize::try_from(resident).unwrap_or(usize::MAX).max(1));
         Self { max_resident, max_block: block.clamp(1, MAX_BLOCK), ..self }
+    }
+
+    /// Refuses what no level could work with.
+    pub(super) fn check(&self) -> Result<(), OptionsError> {
+        match *self {
+            Self { memory: memory @ ..MIN_MEMORY, .. } => Err(OptionsError::Memory { memory }),
+            Self { window: Some(0), .. } => Err(OptionsError::EmptyWindow),
+            Self { seekable: true, code: Code::Adaptive, .. } => Err(OptionsError::AdaptiveIsNotSeekable),
+            _ => Ok(()),
+        }
     }
 
     pub(super) fn is_elias(&self) -> bool {
@@ -96,4 +113,7 @@ pub enum OptionsError {
     /// The window is wider than memory holds, and there is no [`Options::spool_directory`].
     #[error("the memory budget holds a window of {most} bytes; a wider one needs a directory for a temporary file")]
     WindowNeedsDisk { most: u64 },
+    /// [`Options::seekable`] was set with [`Code::Adaptive`].
+    #[error("the adaptive code can only be decoded in order, so it cannot make a seekable archive")]
+    AdaptiveIsNotSeekable,
 }

@@ -6,7 +6,7 @@ use lz_core::Phrase;
 use lz_core::internal::{OutOfMemory, Past};
 
 use super::coder::Coder;
-use super::plan::Plan;
+use super::recipe::Recipe;
 use crate::codes::adaptive::MODEL_MEMORY;
 use crate::codes::{Block, Code, MAX_COPIES, MAX_LITERALS, Sequence};
 use crate::format::{BlockHeader, Kind, MAX_PAYLOAD};
@@ -65,8 +65,8 @@ pub(super) struct Packer<'a, P = Reader<'a>> {
 
 impl<'a> Packer<'a> {
     /// A packer whose first phrase is at `start`.
-    pub fn new(view: View<'a>, start: usize, coder: Coder, plan: &Plan) -> Self {
-        Self::with_past(view.text, view.reader(), start, coder, plan.options.max_block)
+    pub fn new(view: View<'a>, start: usize, coder: Coder, recipe: &Recipe) -> Self {
+        Self::with_past(view.text, view.reader(), start, coder, recipe.options.max_block)
     }
 
     /// The most memory that one takes on `len` bytes, beside the finished blocks.

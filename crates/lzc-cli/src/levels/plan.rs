@@ -5,13 +5,14 @@ use std::fmt;
 use lz_core::Engine;
 use lz_core::internal::Workers;
 
-use super::ledger::{Ledger, PARSE_PROCESS_MEMORY};
 use super::options::{Options, OptionsError};
+use super::recipe::Recipe;
 use super::table::{Candidates, Level, Parser};
 use super::{hashing, sorting};
 use crate::codes::Code;
 use crate::format::MAX_WINDOW;
 use crate::history::Reference;
+use crate::ledger::{Ledger, Limits, Needs, PARSE_PROCESS_MEMORY};
 use crate::size::Size;
 
 /// How an input will be compressed. It displays as one line.
@@ -29,17 +30,23 @@ use crate::size::Size;
 /// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Plan {
-    pub(super) options: Options,
-    pub(super) level: Level,
-    pub(super) input_len: Option<u64>,
-    pub(super) ledger: Ledger,
+    pub(super) recipe: Recipe,
+    input_len: Option<u64>,
+    ledger: Ledger,
 }
 
 impl Plan {
     /// The plan for an input of `input_len` bytes. With `None`, the plan for one that is longer than the window.
     pub fn new(options: &Options, input_len: Option<u64>) -> Result<Self, OptionsError> {
         let level = Level::numbered(options.level).ok_or(OptionsError::Level { level: options.level })?;
-        Ok(Self { options: options.clone(), level, input_len, ledger: Ledger::new(options, level)? })
+        options.check()?;
+        let recipe = Recipe { options: options.clone(), level };
+        let ledger = Ledger::new(limits(options), needs(&recipe));
+        if ledger.uses_disk && options.spool_directory.is_none() {
+            let in_memory = Ledger::new(Limits { window: None, ..limits(options) }, needs(&recipe));
+            return Err(OptionsError::WindowNeedsDisk { most: in_memory.extent.window });
+        }
+        Ok(Self { recipe, input_len, ledger })
     }
 
     /// How many bytes back a copy reaches at most, beside those from a reference.
@@ -49,43 +56,45 @@ impl Plan {
 
     /// The engine of the exact parse, never `Auto`; `None` at the levels that are not built on one.
     pub fn engine(&self) -> Option<Engine> {
-        let exact = self.level.exact()?;
+        let exact = self.recipe.level.exact()?;
         Some(match self.whole_len() {
-            Some(len) => sorting::whole_parse_options(exact, &self.options).engine_for(len),
-            None => sorting::parse_options(exact, &self.options).engine,
+            Some(len) => sorting::whole_parse_options(exact, &self.recipe.options).engine_for(len),
+            None => sorting::parse_options(exact, &self.recipe.options).engine,
         })
     }
 
     /// The code, which is `Auto` only if it is chosen stream by stream.
     pub fn code(&self) -> Code {
-        if self.options.code == Code::Auto { self.level.code } else { self.options.code }
+        self.recipe.code()
     }
 
     /// The most memory in bytes that compression will take. It takes less if the input has long repeats.
     pub fn peak_memory(&self) -> u64 {
-        if let Some((len, exact)) = self.whole_len().zip(self.level.exact()) {
-            return sorting::whole_parse_options(exact, &self.options).peak_memory(len) + PARSE_PROCESS_MEMORY;
+        if let Some((len, exact)) = self.whole_len().zip(self.recipe.level.exact()) {
+            return sorting::whole_parse_options(exact, &self.recipe.options).peak_memory(len) + PARSE_PROCESS_MEMORY;
         }
         let (len, new) = (self.history_len(), usize::try_from(self.history_len()).unwrap_or(usize::MAX));
-        let level = match self.level.parser {
+        let level = match self.recipe.level.parser {
             Parser::Hashing(effort) => hashing::most_memory(effort, self.code(), new, || self.threads()),
-            Parser::Sorting(effort) => sorting::most_memory(effort, &self.options, new),
+            Parser::Sorting(effort) => sorting::most_memory(effort, &self.recipe.options, new),
         };
-        (self.ledger.held_after(len) as u64).saturating_add(level as u64).min(self.options.memory)
+        (self.ledger.held_after(len) as u64).saturating_add(level as u64).min(self.recipe.options.memory)
     }
 
     /// If the input is known to be longer than the window, a budget in bytes under which it would fit in memory.
     pub fn memory_for_one_window(&self) -> Option<u64> {
         let len = self.input_len.filter(|&len| len > self.ledger.extent.window)?;
         let falls_short = |memory| {
-            let options = Options { memory, window: None, ..self.options.clone() };
-            Ledger::new(&options, self.level).is_ok_and(|ledger| ledger.extent.window < len)
+            Ledger::new(Limits { memory, window: None, ..limits(&self.recipe.options) }, needs(&self.recipe))
+                .extent
+                .window
+                < len
         };
-        Some(last_where(self.options.memory, len.saturating_mul(8), falls_short).saturating_add(1))
+        Some(last_where(self.recipe.options.memory, len.saturating_mul(8), falls_short).saturating_add(1))
     }
 
     pub(crate) fn options(&self) -> &Options {
-        &self.options
+        &self.recipe.options
     }
 
     pub(crate) fn ledger(&self) -> &Ledger {
@@ -93,26 +102,27 @@ impl Plan {
     }
 
     pub(crate) fn unwraps(&self) -> bool {
-        self.options.unwrap && self.options.reference.is_none() && !self.options.is_elias()
+        self.recipe.options.unwrap && self.recipe.options.reference.is_none() && !self.recipe.options.is_elias()
     }
 
     pub(crate) fn shortest_repeat(&self) -> usize {
-        self.level.set_aside().sought
+        self.recipe.level.set_aside().sought
     }
 
     /// How many threads are used: those asked for, if each can have its buffers.
     pub(crate) fn threads(&self) -> usize {
-        let each = match self.level.parser {
-            Parser::Hashing(effort) => hashing::thread_memory(effort, self.code(), 1),
-            Parser::Sorting(_) => sorting::THREAD_MEMORY,
-        };
-        Workers::wanted(self.options.threads).min(self.ledger.least_free() / each).max(1)
+        let each = needs(&self.recipe).per_thread;
+        Workers::wanted(self.recipe.options.threads).min(self.ledger.least_free() / each).max(1)
     }
 
     /// In an Elias code, the longest input that gets its exact parse as a whole, with no repeat set aside.
     pub(crate) fn longest_whole(&self) -> Option<u64> {
-        let exact = self.level.exact().filter(|_| self.options.is_elias() && self.options.reference.is_none())?;
-        let options = sorting::whole_parse_options(exact, &self.options);
+        let exact = self
+            .recipe
+            .level
+            .exact()
+            .filter(|_| self.recipe.options.is_elias() && self.recipe.options.reference.is_none())?;
+        let options = sorting::whole_parse_options(exact, &self.recipe.options);
         let resident = self.ledger.extent.window.min((self.ledger.extent.capacity - 2 * self.ledger.batch) as u64);
         Some(last_where(0, resident, |len| Some(options.peak_memory(len)) <= options.memory))
     }
@@ -128,12 +138,12 @@ impl Plan {
     pub(crate) fn gives_the_archive_of(&self, other: &Self) -> bool {
         let shape = |plan: &Self| {
             let len = plan.input_len?;
-            let steps = match plan.level.parser {
+            let steps = match plan.recipe.level.parser {
                 _ if plan.whole_len().is_some() => None,
-                _ if len >= plan.ledger.batch as u64 || plan.options.reference.is_some() => return None,
+                _ if len >= plan.ledger.batch as u64 || plan.recipe.options.reference.is_some() => return None,
                 Parser::Hashing(_) => None,
                 Parser::Sorting(effort) => Some(
-                    sorting::Shares::of(effort, &plan.options, plan.ledger.free_after(len), len as usize)
+                    sorting::Shares::of(effort, &plan.recipe.options, plan.ledger.free_after(len), len as usize)
                         .for_text(len as usize),
                 ),
             };
@@ -148,7 +158,21 @@ impl Plan {
 
     /// The bytes that pass through the history.
     fn history_len(&self) -> u64 {
-        self.input_len.unwrap_or(u64::MAX).saturating_add(self.options.reference.as_ref().map_or(0, Reference::size))
+        self.input_len
+            .unwrap_or(u64::MAX)
+            .saturating_add(self.recipe.options.reference.as_ref().map_or(0, Reference::size))
+    }
+}
+
+fn limits(options: &Options) -> Limits {
+    let Options { memory, window, max_resident, .. } = *options;
+    Limits { memory, window, has_reference: options.reference.is_some(), max_resident }
+}
+
+fn needs(recipe: &Recipe) -> Needs {
+    match recipe.level.parser {
+        Parser::Hashing(effort) => hashing::needs(effort, recipe.code()),
+        Parser::Sorting(effort) => sorting::needs(effort, &recipe.options),
     }
 }
 
@@ -163,7 +187,7 @@ fn last_where(mut first: u64, mut last: u64, holds: impl Fn(u64) -> bool) -> u64
 
 impl fmt::Display for Plan {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let parse = match self.level.parser {
+        let parse = match self.recipe.level.parser {
             Parser::Hashing(_) => "hashing",
             Parser::Sorting(effort) => match effort.candidates {
                 Candidates::Exact(exact) if exact.rightmost => "rightmost",
@@ -171,7 +195,7 @@ impl fmt::Display for Plan {
                 Candidates::Nearest => "optimal",
             },
         };
-        write!(formatter, "level {}, {parse} parse, ", self.options.level)?;
+        write!(formatter, "level {}, {parse} parse, ", self.recipe.options.level)?;
         if let Some(engine) = self.engine() {
             write!(formatter, "{} engine, ", engine.name())?;
         }
@@ -185,6 +209,11 @@ impl fmt::Display for Plan {
         if self.ledger.uses_disk && self.history_len() > self.ledger.extent.capacity as u64 {
             write!(formatter, " with {} in memory", Size(self.ledger.extent.capacity as u64))?;
         }
-        write!(formatter, ", takes up to {} of a budget of {}", Size(self.peak_memory()), Size(self.options.memory))
+        write!(
+            formatter,
+            ", takes up to {} of a budget of {}",
+            Size(self.peak_memory()),
+            Size(self.recipe.options.memory)
+        )
     }
 }

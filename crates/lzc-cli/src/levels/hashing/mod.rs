@@ -15,19 +15,26 @@ use super::backlog::{Backlog, Step};
 use super::coder::Coder;
 use super::job::Job;
 use super::packer::{Packed, Packer};
-use super::plan::Plan;
+use super::recipe::Recipe;
 use super::table::Hashing;
 use crate::codes::Code;
 use crate::format::EncodeError;
+use crate::ledger::{Needs, Share};
 
 /// The most text in one step, however little of it is new.
 const LONGEST_STEP: usize = 64 << 20;
 /// How many steps each thread gets between two visits to the caller. More would even out their times, and delay output.
 const STEPS_PER_THREAD: usize = 4;
 
+/// More memory only lets a level use more threads.
+pub(super) fn needs(effort: Hashing, code: Code) -> Needs {
+    let per_thread = thread_memory(effort, code, 1);
+    Needs { least: per_thread, wanted: Share { one_in: 16, least: 0, most: 512 << 20 }, per_thread }
+}
+
 /// The memory of one thread with so many steps in hand. A step's repeats, and then its blocks, are no larger than its
 /// new text, and as much again may wait in the backlog.
-pub(super) fn thread_memory(effort: Hashing, code: Code, steps: usize) -> usize {
+fn thread_memory(effort: Hashing, code: Code, steps: usize) -> usize {
     Packer::memory(code, usize::MAX) + finder::memory(effort, usize::MAX) + (steps + 1) * effort.step
 }
 
@@ -57,13 +64,13 @@ impl HashingLevel {
 
     pub fn advance(
         &mut self,
-        plan: &Plan,
+        recipe: &Recipe,
         backlog: &mut Backlog,
         job: &mut Job,
         due: usize,
     ) -> Result<(), EncodeError> {
         let threads = job.workers.count();
-        let fits = |&steps: &usize| threads * thread_memory(self.effort, plan.code(), steps) <= job.memory;
+        let fits = |&steps: &usize| threads * thread_memory(self.effort, recipe.code(), steps) <= job.memory;
         let round = threads * (2..=STEPS_PER_THREAD).rev().find(fits).unwrap_or(1);
         let is_overdue = backlog.range().start < due;
         while !backlog.range().is_empty()
@@ -71,20 +78,20 @@ impl HashingLevel {
         {
             self.waiting.push(backlog.cut(self.effort.step, LONGEST_STEP));
             if self.waiting.len() >= round {
-                self.compress_waiting(plan, job)?;
+                self.compress_waiting(recipe, job)?;
             }
         }
         if self.waiting.first().is_some_and(|step| step.range.start < due) {
-            self.compress_waiting(plan, job)?;
+            self.compress_waiting(recipe, job)?;
         }
         Ok(())
     }
 
-    fn compress_waiting(&mut self, plan: &Plan, job: &mut Job) -> Result<(), EncodeError> {
+    fn compress_waiting(&mut self, recipe: &Recipe, job: &mut Job) -> Result<(), EncodeError> {
         let (view, effort, steps) = (job.view, self.effort, std::mem::take(&mut self.waiting));
         let mut results: Vec<Result<Packed, OutOfMemory>> = steps.iter().map(|_| Ok(Packed::default())).collect();
         job.workers.for_each(steps.iter().zip(&mut results), |(step, result)| {
-            let mut packer = Packer::new(view, step.range.start, Coder::of(plan), plan);
+            let mut packer = Packer::new(view, step.range.start, Coder::of(recipe), recipe);
             *result = parse(view, step.range.end, &step.repeats, effort, &mut packer).and_then(|()| packer.finish());
         });
         for (step, packed) in steps.into_iter().zip(results) {

@@ -10,18 +10,13 @@ use std::ops::Range;
 use lz_core::internal::{OutOfMemory, Workers};
 
 use super::search::Search;
-use super::{Index, Matches, Sink, Task};
+use super::task::{Index, Matches, Round, Task};
 use crate::codes::Sequence;
 use crate::codes::adaptive::{AdaptivePrices, MODEL_MEMORY};
 use crate::codes::pricing::Pricing;
 use crate::format::EncodeError;
 
-/// How many segments are parsed in a round, and the most positions of new text in each.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(in crate::levels) struct Round {
-    pub segments: usize,
-    pub positions: usize,
-}
+pub(super) type Sink<'a> = &'a mut dyn FnMut(&Parsed) -> Result<(), EncodeError>;
 
 impl Round {
     /// The memory of a round, if a segment's matches take `matches` bytes.

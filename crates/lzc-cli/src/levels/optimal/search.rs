@@ -5,7 +5,7 @@ use std::ops::Range;
 use lz_core::internal::{Cpu, Match, Past, Repeat};
 
 use super::graph::{ARRIVALS, Graph, OFFSETS, Origin, SPREAD, UNREACHED};
-use super::{Matches, Task};
+use super::task::{Matches, Task};
 use crate::codes::Sequence;
 use crate::codes::adaptive::may_hold_addresses;
 use crate::codes::fitted::{BIT, histogram_of};

@@ -1,10 +1,11 @@
-use lz_core::internal::{Cpu, common_prefix};
+use lz_core::internal::{Cpu, Match, common_prefix};
 
 use super::*;
 use crate::codes::Sequence;
 use crate::codes::fitted::BIT;
 use crate::codes::pricing::{Edge, Site, Spot};
-use crate::history::{Disk, DiskShares, Extent, History, PAGE};
+use crate::history::{Disk, DiskShares, Extent, History, PAGE, Reader};
+use crate::levels::table;
 
 /// So small that a short text takes many rounds.
 const CRAMPED: Round = Round { segments: 3, positions: 300 };

@@ -19,7 +19,7 @@ use exact::ExactIndex;
 pub(super) use exact::parse_options;
 use layout::Layout;
 use nearest::NearestIndex;
-pub(super) use shares::{Shares, THREAD_MEMORY, least_memory, most_memory};
+pub(super) use shares::{Shares, most_memory, needs};
 pub(super) use verbatim::{compress_whole, whole_parse_options};
 
 use super::backlog::{Backlog, Step};
@@ -28,7 +28,7 @@ use super::hashing;
 use super::job::Job;
 use super::optimal::{Index, Parsed, Prices, Task};
 use super::packer::Packer;
-use super::plan::Plan;
+use super::recipe::Recipe;
 use super::table::{Candidates, Hashing, Sorting};
 use crate::format::EncodeError;
 
@@ -46,35 +46,35 @@ pub(super) struct SortingLevel {
 }
 
 impl SortingLevel {
-    pub fn new(effort: Sorting, plan: &Plan) -> Self {
-        Self { effort, earlier: EarlierText::default(), prices: Prices::of(plan.code()), coder: None }
+    pub fn new(effort: Sorting, recipe: &Recipe) -> Self {
+        Self { effort, earlier: EarlierText::default(), prices: Prices::of(recipe.code()), coder: None }
     }
 
     /// Compresses the steps that are full, or if `is_due` the whole backlog.
     pub fn advance(
         &mut self,
-        plan: &Plan,
+        recipe: &Recipe,
         backlog: &mut Backlog,
         job: &mut Job,
         is_due: bool,
     ) -> Result<(), EncodeError> {
         while !backlog.range().is_empty() {
-            let shares = Shares::of(self.effort, &plan.options, job.memory, backlog.new_text());
+            let shares = Shares::of(self.effort, &recipe.options, job.memory, backlog.new_text());
             let has_earlier_text = job.view.base() + backlog.range().start as u64 > job.view.pinned().start;
             let is_due = is_due || backlog.range().len() >= LONGEST_STEP;
             let Some((count, new)) = shares.next_steps(backlog.new_text(), has_earlier_text, is_due) else { break };
             let mut layouts = Vec::new();
             while layouts.len() < count && !backlog.range().is_empty() {
                 let step = backlog.cut(new, LONGEST_STEP);
-                layouts.push(self.lay_out(plan, job, step, shares));
+                layouts.push(self.lay_out(recipe, job, step, shares));
             }
-            self.compress(plan, job, &layouts, shares)?;
+            self.compress(recipe, job, &layouts, shares)?;
         }
         Ok(())
     }
 
-    fn lay_out(&mut self, plan: &Plan, job: &Job, step: Step, shares: Shares) -> Layout {
-        let is_verbatim = self.is_verbatim(plan);
+    fn lay_out(&mut self, recipe: &Recipe, job: &Job, step: Step, shares: Shares) -> Layout {
+        let is_verbatim = self.is_verbatim(recipe);
         let mut layout = Layout::new(job.view, step, self.effort.set_aside, is_verbatim);
         let room = shares.positions.saturating_sub(layout.new_text());
         layout.context = self.earlier.choose(job.view, &layout, room, self.effort.context);
@@ -82,27 +82,33 @@ impl SortingLevel {
         layout
     }
 
-    fn is_verbatim(&self, plan: &Plan) -> bool {
-        plan.options.is_elias() && plan.level.exact().is_some()
+    fn is_verbatim(&self, recipe: &Recipe) -> bool {
+        recipe.options.is_elias() && recipe.level.exact().is_some()
     }
 
-    fn compress(&mut self, plan: &Plan, job: &mut Job, layouts: &[Layout], shares: Shares) -> Result<(), EncodeError> {
+    fn compress(
+        &mut self,
+        recipe: &Recipe,
+        job: &mut Job,
+        layouts: &[Layout],
+        shares: Shares,
+    ) -> Result<(), EncodeError> {
         let range = layouts[0].step.range.start..layouts[layouts.len() - 1].step.range.end;
         (job.progress)(Phase::Indexing, range.clone(), 0.0);
         match self.effort.candidates {
-            Candidates::Exact(exact) if self.is_verbatim(plan) => {
-                layouts.iter().try_for_each(|layout| verbatim::compress_step(exact, plan, job, layout))
+            Candidates::Exact(exact) if self.is_verbatim(recipe) => {
+                layouts.iter().try_for_each(|layout| verbatim::compress_step(exact, recipe, job, layout))
             }
             Candidates::Exact(exact) => {
-                let phrases = exact::parse_all(exact, &plan.options, job, layouts)?;
+                let phrases = exact::parse_all(exact, &recipe.options, job, layouts)?;
                 layouts.iter().zip(&phrases).try_for_each(|(layout, phrases)| {
                     let index = ExactIndex::new(layout, phrases, exact.depth);
-                    self.search(plan, job, layout, index, shares, range.clone())
+                    self.search(recipe, job, layout, index, shares, range.clone())
                 })
             }
             Candidates::Nearest => layouts.iter().try_for_each(|layout| {
                 let index = NearestIndex::new(job, layout, shares.round.positions)?;
-                self.search(plan, job, layout, index, shares, range.clone())
+                self.search(recipe, job, layout, index, shares, range.clone())
             }),
         }
     }
@@ -110,7 +116,7 @@ impl SortingLevel {
     /// Parses and packs one of the steps that were sorted together, which span `range`.
     fn search(
         &mut self,
-        plan: &Plan,
+        recipe: &Recipe,
         job: &mut Job,
         layout: &Layout,
         index: impl Index,
@@ -118,13 +124,13 @@ impl SortingLevel {
         range: Range<usize>,
     ) -> Result<(), EncodeError> {
         let (view, workers, step) = (job.view, job.workers, &layout.step);
-        let coder = self.coder.take().unwrap_or_else(|| Coder::of(plan));
-        let mut packer = Packer::new(view, step.range.start, coder, plan);
+        let coder = self.coder.take().unwrap_or_else(|| Coder::of(recipe));
+        let mut packer = Packer::new(view, step.range.start, coder, recipe);
         let sink = &mut |parsed: &Parsed| {
             parsed.sequences.iter().for_each(|&sequence| packer.sequence(sequence));
             if !parsed.skipped.is_empty() {
                 (job.emit)(packer.finish()?)?;
-                pack_noise(plan, job, layout, parsed.skipped.clone())?;
+                pack_noise(recipe, job, layout, parsed.skipped.clone())?;
                 packer.skip_to(parsed.skipped.end);
             }
             let done = (packer.position() - range.start) as f64 / range.len() as f64;
@@ -148,9 +154,9 @@ impl SortingLevel {
 }
 
 /// Packs text that does not compress as the quickest level would, which still finds what little there is.
-fn pack_noise(plan: &Plan, job: &mut Job, layout: &Layout, noise: Range<usize>) -> Result<(), EncodeError> {
+fn pack_noise(recipe: &Recipe, job: &mut Job, layout: &Layout, noise: Range<usize>) -> Result<(), EncodeError> {
     let effort = Hashing::QUICKEST;
-    let mut packer = Packer::new(job.view, noise.start, Coder::quickest(plan), plan);
+    let mut packer = Packer::new(job.view, noise.start, Coder::quickest(recipe), recipe);
     for start in noise.clone().step_by(effort.step) {
         let repeats = &layout.step.repeats[layout.step.repeats.partition_point(|repeat| repeat.end() <= start)..];
         let parsed: Result<(), OutOfMemory> =

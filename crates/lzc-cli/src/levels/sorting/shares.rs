@@ -5,6 +5,7 @@ use lz_core::internal::{MatchLists, NearestMatches};
 
 use super::{chains, exact};
 use crate::codes::Code;
+use crate::ledger::{Needs, Share};
 use crate::levels::hashing;
 use crate::levels::optimal::Round;
 use crate::levels::options::Options;
@@ -12,7 +13,7 @@ use crate::levels::packer::Packer;
 use crate::levels::table::{Candidates, Hashing, Sorting};
 
 /// A thread is used only if the level has this much for each, which covers what its heap keeps.
-pub(in crate::levels) const THREAD_MEMORY: usize = 12 << 20;
+const THREAD_MEMORY: usize = 12 << 20;
 
 /// The rounds to choose from. Wider ones keep more threads busy, and leave less for the suffix array.
 const NARROWEST: Round = Round { segments: 2, positions: 32 << 10 };
@@ -94,8 +95,14 @@ impl Shares {
     }
 }
 
+/// A level that sorts suffixes finds more with more memory.
+pub(in crate::levels) fn needs(effort: Sorting, options: &Options) -> Needs {
+    let wanted = Share { one_in: 7, least: 0, most: 2 << 30 };
+    Needs { least: least_memory(effort, options), wanted, per_thread: THREAD_MEMORY }
+}
+
 /// The least memory that a level can work in.
-pub(in crate::levels) fn least_memory(effort: Sorting, options: &Options) -> usize {
+fn least_memory(effort: Sorting, options: &Options) -> usize {
     let (fixed, each) = array_memory(effort, options);
     let fixed = fixed.min(fixed_per_position(options) * LEAST_POSITIONS);
     packing_memory(usize::MAX) + round_memory(effort, options, NARROWEST) + fixed + each * LEAST_POSITIONS

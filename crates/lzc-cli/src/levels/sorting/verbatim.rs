@@ -8,12 +8,12 @@ use lz_core::{Engine, ParseOptions, Phase, Phrase};
 use super::exact::{parse_layout, parse_options, run_parse};
 use super::layout::Layout;
 use crate::format::EncodeError;
+use crate::ledger::PARSE_PROCESS_MEMORY;
 use crate::levels::coder::Coder;
 use crate::levels::job::Job;
-use crate::levels::ledger::PARSE_PROCESS_MEMORY;
 use crate::levels::options::Options;
 use crate::levels::packer::Packer;
-use crate::levels::plan::Plan;
+use crate::levels::recipe::Recipe;
 use crate::levels::table::Exact;
 
 /// The options of the parse of a whole input, which has the whole budget.
@@ -27,11 +27,11 @@ pub(in crate::levels) fn whole_parse_options(effort: Exact, options: &Options) -
 }
 
 /// Packs the exact parse of a whole input.
-pub(in crate::levels) fn compress_whole(plan: &Plan, job: &mut Job) -> Result<(), EncodeError> {
-    let (text, effort) = (job.view.text, plan.level.exact().expect("only these levels take an input whole"));
-    let mut options = whole_parse_options(effort, &plan.options);
+pub(in crate::levels) fn compress_whole(recipe: &Recipe, job: &mut Job) -> Result<(), EncodeError> {
+    let (text, effort) = (job.view.text, recipe.level.exact().expect("only these levels take an input whole"));
+    let mut options = whole_parse_options(effort, &recipe.options);
     options.engine = options.engine_for(text.len() as u64);
-    let (mut packer, mut emitted) = (Packer::new(job.view, 0, Coder::of(plan), plan), Ok(()));
+    let (mut packer, mut emitted) = (Packer::new(job.view, 0, Coder::of(recipe), recipe), Ok(()));
     let sink = |phrases: &[Phrase]| {
         phrases.iter().for_each(|&phrase| packer.phrase(phrase));
         emitted = packer.take().map_err(EncodeError::from).and_then(&mut job.emit);
@@ -43,10 +43,10 @@ pub(in crate::levels) fn compress_whole(plan: &Plan, job: &mut Job) -> Result<()
 }
 
 /// Packs a step's long repeats, and between them the exact parse of its new text.
-pub(super) fn compress_step(effort: Exact, plan: &Plan, job: &mut Job, layout: &Layout) -> Result<(), EncodeError> {
-    let (view, range, mut options) = (job.view, layout.step.range.clone(), parse_options(effort, &plan.options));
+pub(super) fn compress_step(effort: Exact, recipe: &Recipe, job: &mut Job, layout: &Layout) -> Result<(), EncodeError> {
+    let (view, range, mut options) = (job.view, layout.step.range.clone(), parse_options(effort, &recipe.options));
     options.threads = job.workers.count();
-    let (mut packer, mut reader) = (Packer::new(view, range.start, Coder::of(plan), plan), view.reader());
+    let (mut packer, mut reader) = (Packer::new(view, range.start, Coder::of(recipe), recipe), view.reader());
     let mut set_aside =
         layout.step.repeats.iter().filter(|repeat| repeat.len > layout.set_aside.longer_than).peekable();
     let mut pack = |copy: Repeat| {

@@ -1,4 +1,4 @@
-//! The one ledger of memory: what each part of the encoder may take of the budget.
+//! What each part of the encoder may take of the budget.
 //!
 //! The history and the table of anchors grow with the input up to their shares. A level may use all that they have not
 //! taken yet, and never has less than its own share. Nothing here depends on the number of threads, since steps and the
@@ -6,9 +6,7 @@
 
 use lz_core::internal::LongRepeats;
 
-use super::options::{MIN_MEMORY, Options, OptionsError};
-use super::table::{Level, Parser};
-use super::{hashing, sorting};
+use super::share::{Needs, Share};
 use crate::format::{DECODER_MEMORY, LineRun, MAX_WINDOW};
 use crate::history::{DiskShares, Extent, OVERSHOOT, PAGE};
 
@@ -18,19 +16,6 @@ const MIB: usize = 1 << 20;
 const PROCESS_MEMORY: usize = 9 * MIB;
 /// The same beside an exact parse of a whole text, with the buffers of its sink.
 pub(crate) const PARSE_PROCESS_MEMORY: u64 = 14 << 20;
-
-/// A part of the budget: one in so many bytes, but within bounds.
-struct Share {
-    one_in: usize,
-    least: usize,
-    most: usize,
-}
-
-impl Share {
-    fn of(&self, budget: usize) -> usize {
-        (budget / self.one_in).clamp(self.least, self.most)
-    }
-}
 
 /// The input that is searched for long repeats at a time. Less would leave threads idle, and more leaves the cache.
 const BATCH: Share = Share { one_in: 64, least: MIB, most: 4 * MIB };
@@ -45,13 +30,20 @@ const FAR_TABLES: [Share; 2] =
     [Share { one_in: 8, least: 0, most: usize::MAX }, Share { one_in: 4, least: 0, most: 128 * MIB }];
 /// Cached pages and checksums of what lies on a disk.
 const DISK: Share = Share { one_in: 16, least: 4 * MIB, most: 48 * MIB };
-/// The levels' own shares. A level that sorts suffixes finds more with more, and one that hashes only uses more threads.
-const HASHING: Share = Share { one_in: 16, least: 0, most: 512 * MIB };
-const SORTING: Share = Share { one_in: 7, least: 0, most: 2048 * MIB };
 /// The part of the history in memory that may wait to be compressed once the window is full. The rest is the window.
 const SPAN: Share = Share { one_in: 9, least: 0, most: 1024 * MIB };
 /// The part that is copied to the start of each lap, for the near matches of the first step.
 const MARGIN: Share = Share { one_in: 32, least: PAGE, most: 2 * MIB };
+
+/// What the options ask of the ledger.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Limits {
+    pub memory: u64,
+    pub window: Option<u64>,
+    pub has_reference: bool,
+    /// Replaces the most history that is kept in memory.
+    pub max_resident: Option<usize>,
+}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Ledger {
@@ -69,32 +61,20 @@ pub(crate) struct Ledger {
 }
 
 impl Ledger {
-    pub(super) fn new(options: &Options, level: Level) -> Result<Self, OptionsError> {
-        if options.memory < MIN_MEMORY {
-            return Err(OptionsError::Memory { memory: options.memory });
-        }
-        let (least, share) = match level.parser {
-            Parser::Hashing(effort) => (hashing::thread_memory(effort, options.code, 1), HASHING),
-            Parser::Sorting(effort) => (sorting::least_memory(effort, options), SORTING),
-        };
-        let budget = options.memory.min(MAX_WINDOW).min(isize::MAX as u64 / 2) as usize;
-        let in_memory = Self::shared(options, budget, least, share.of(budget), false);
-        match options.window.map(|window| window.min(MAX_WINDOW)) {
-            None => Ok(in_memory),
-            Some(0) => Err(OptionsError::EmptyWindow),
-            Some(window) if window <= in_memory.extent.window => Ok(in_memory.narrowed(window as usize)),
-            Some(_) if options.spool_directory.is_none() => {
-                Err(OptionsError::WindowNeedsDisk { most: in_memory.extent.window })
-            }
+    pub fn new(limits: Limits, needs: Needs) -> Self {
+        let in_memory = Self::shared(limits, needs, false);
+        match limits.window.map(|window| window.min(MAX_WINDOW)) {
+            None => in_memory,
+            Some(window) if window <= in_memory.extent.window => in_memory.narrowed(window as usize),
             Some(window) => {
-                let on_disk = Self::shared(options, budget, least, share.of(budget), true);
-                Ok(Self { extent: Extent { window, ..on_disk.extent }, ..on_disk })
+                let on_disk = Self::shared(limits, needs, true);
+                Self { extent: Extent { window, ..on_disk.extent }, ..on_disk }
             }
         }
     }
 
-    /// Shares out the budget, for a level that needs `least` bytes and would like `wanted`.
-    fn shared(options: &Options, budget: usize, least: usize, wanted: usize, uses_disk: bool) -> Self {
+    fn shared(limits: Limits, needs: Needs, uses_disk: bool) -> Self {
+        let budget = limits.memory.min(MAX_WINDOW).min(isize::MAX as u64 / 2) as usize;
         let mut ledger = Self {
             budget,
             extent: Extent { window: 0, capacity: 0, margin: 0 },
@@ -104,9 +84,9 @@ impl Ledger {
             table: if uses_disk { FAR_TABLES[0].of(budget).max(FAR_TABLES[1].of(budget)) } else { TABLE.of(budget) },
             read_ahead: READ_AHEAD.of(budget),
             line_runs: LINE_RUNS.of(budget),
-            disk: if uses_disk || options.reference.is_some() { DISK.of(budget) } else { 0 },
+            disk: if uses_disk || limits.has_reference { DISK.of(budget) } else { 0 },
         };
-        let rest = budget - ledger.fixed() - least.max(wanted.saturating_sub(ledger.disk));
+        let rest = budget - ledger.fixed() - needs.least.max(needs.wanted.of(budget).saturating_sub(ledger.disk));
         ledger.table = ledger.table.min(rest / 2);
         // What was compressed under a limit must decompress under it, in memory.
         let capacity = (rest - ledger.table).min(budget - DECODER_MEMORY as usize);
@@ -114,7 +94,7 @@ impl Ledger {
         ledger.extent.margin = MARGIN.of(capacity);
         let window = capacity - ledger.beside_window();
         ledger.extent = Extent { window: window as u64, capacity, ..ledger.extent };
-        match options.max_resident.filter(|&resident| resident < window) {
+        match limits.max_resident.filter(|&resident| resident < window) {
             Some(resident) => {
                 ledger.batch = ledger.batch.min(resident.div_ceil(2));
                 (ledger.span, ledger.extent.margin) = (resident.max(2 * ledger.batch), MARGIN.of(resident));
@@ -153,12 +133,12 @@ impl Ledger {
 
     /// What a level may take on an input of `len` bytes with no repeats, by its end.
     #[cfg(feature = "cli")]
-    pub(super) fn free_after(&self, len: u64) -> usize {
+    pub fn free_after(&self, len: u64) -> usize {
         self.free(usize::try_from(len).unwrap_or(usize::MAX), self.table_after(len))
     }
 
     /// The most that all but the level takes on an input of `len` bytes.
-    pub(super) fn held_after(&self, len: u64) -> usize {
+    pub fn held_after(&self, len: u64) -> usize {
         let lap = usize::try_from(len).unwrap_or(usize::MAX);
         let batches = LongRepeats::batch_memory(self.batch.min(lap)) + (self.read_ahead + self.line_runs).min(lap);
         let history = if lap < self.batch { self.extent.holding(lap + OVERSHOOT) } else { self.history(lap) };

@@ -1,0 +1,11 @@
+//! The one ledger of memory: what each part of the encoder and of the decoder may take of a budget.
+//!
+//! It knows no parser: each states its [`Needs`] as data.
+
+mod decoding;
+mod encoding;
+mod share;
+
+pub(crate) use decoding::DecoderLedger;
+pub(crate) use encoding::{Ledger, Limits, PARSE_PROCESS_MEMORY};
+pub(crate) use share::{Needs, Share};
