@@ -38,8 +38,8 @@ mod format;
 mod history;
 mod ledger;
 mod levels;
-mod lines;
 mod size;
+mod transforms;
 
 pub use archive::{DecodeOptions, Decoder, EncodeProgress, Encoder, Summary, compress, decompress};
 pub use codes::Code;

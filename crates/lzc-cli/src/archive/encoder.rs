@@ -13,7 +13,7 @@ use super::member::Member;
 use crate::format::{EncodeError, Header};
 use crate::history::InPlace;
 use crate::levels::{Compressor, Job, Options, OptionsError, Plan};
-use crate::lines::LEAST_RUN;
+use crate::transforms::LEAST_RUN;
 
 /// A shorter input is compressed before threads would have paid for themselves.
 const SHORTEST_THREADED: u64 = 96 << 10;

@@ -1,6 +1,6 @@
 //! The history of a member that is decoded, set up as the options allow.
 
-use super::decoder::DecodeOptions;
+use super::decode_options::DecodeOptions;
 use crate::format::{DecodeError, Header};
 use crate::history::{Disk, History, InPlace};
 use crate::ledger::DecoderLedger;

@@ -9,7 +9,7 @@ use crate::format::{Failure, Fingerprint, LineRun, next_check};
 use crate::history::{Disk, History, Reference};
 use crate::ledger::Ledger;
 use crate::levels::Plan;
-use crate::lines::unwrap;
+use crate::transforms::unwrap;
 
 /// The room that the first read is offered. It doubles up to a batch, so that a small input costs little.
 const FIRST_ROOM: usize = 8 << 10;

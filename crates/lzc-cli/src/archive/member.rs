@@ -7,7 +7,7 @@ use super::flush;
 use crate::codes::bits::BitWriter;
 use crate::format::{Header, LineRun, RecordWriter};
 use crate::levels::Packed;
-use crate::lines::write_runs;
+use crate::transforms::write_runs;
 
 #[derive(Debug)]
 pub(super) struct Member<W> {

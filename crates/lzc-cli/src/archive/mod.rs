@@ -1,15 +1,18 @@
 //! `Encoder`, `Decoder` and `Summary`: the only place that knows all the parts of an archive.
 
+mod decode_options;
 mod decoder;
 mod encoder;
 mod fit;
+mod in_order;
 mod intake;
 mod member;
 mod slices;
 mod summary;
 mod unpackers;
 
-pub use decoder::{DecodeOptions, Decoder};
+pub use decode_options::DecodeOptions;
+pub use decoder::Decoder;
 pub use encoder::{EncodeProgress, Encoder};
 pub use slices::{compress, decompress};
 pub use summary::Summary;

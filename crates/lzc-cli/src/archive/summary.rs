@@ -2,7 +2,7 @@
 
 use std::io::{Read, Seek, SeekFrom};
 
-use crate::format::{DECODER_MEMORY, DecodeError, Fingerprint, Record, RecordReader};
+use crate::format::{DECODER_MEMORY, DecodeError, EditKind, Fingerprint, Record, RecordReader};
 
 /// What an archive holds, over all of its members. The payloads are skipped, so damage inside them goes unnoticed.
 ///
@@ -67,7 +67,7 @@ impl Summary {
                     Record::Block(block) => {
                         (text, summary.blocks) = (text.saturating_add(block.size as u64), summary.blocks + 1)
                     }
-                    Record::Lines { size } => line_ends = line_ends.saturating_add(size as u64),
+                    Record::Edits(EditKind::Lines { size }) => line_ends = line_ends.saturating_add(size as u64),
                     Record::Skippable => {}
                     Record::End { phrases, .. } => break phrases,
                 }

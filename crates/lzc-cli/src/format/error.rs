@@ -98,6 +98,13 @@ pub enum DecodeError {
     AlreadyFailed,
 }
 
+impl Damage {
+    /// The error for this damage in the record that starts at `offset`.
+    pub(crate) fn at(self, offset: u64) -> DecodeError {
+        DecodeError::Damaged { offset, damage: self }
+    }
+}
+
 fn mismatch(expected: &Fingerprint, size: u64) -> String {
     if size == expected.size { "the size but another hash".into() } else { format!("{size} bytes") }
 }

@@ -81,6 +81,13 @@ impl Kind {
     }
 }
 
+/// The records that undo a transform.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum EditKind {
+    /// Line ends, `size` bytes in all.
+    Lines { size: usize },
+}
+
 /// The start of a block.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct BlockHeader {

@@ -13,10 +13,8 @@ const OTHER_FORMATS: [(&[u8], &str); 4] =
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Record {
     Block(BlockHeader),
-    /// The line ends of the next block, `size` bytes in all.
-    Lines {
-        size: usize,
-    },
+    /// What the transforms did to the next block.
+    Edits(EditKind),
     Skippable,
     End {
         phrases: u64,
@@ -108,7 +106,7 @@ impl<R: Read> RecordReader<R> {
     pub fn next_record(&mut self) -> Result<Record, DecodeError> {
         self.start = self.offset();
         let record = if self.version == 1 { self.version1_record()? } else { self.record()? };
-        let block_was_due = std::mem::replace(&mut self.block_is_due, matches!(record, Record::Lines { .. }));
+        let block_was_due = std::mem::replace(&mut self.block_is_due, matches!(record, Record::Edits(_)));
         Err(self.damaged(match record {
             Record::Block(header) => {
                 (self.size, self.payload_size) = (self.size.saturating_add(header.size as u64), header.payload_size);
@@ -172,9 +170,8 @@ impl<R: Read> RecordReader<R> {
                 return Ok(Record::End { phrases: head.number(), checksum });
             }
             (_, Some(kind)) => BlockHeader::checked(kind, size, payload_size).map(Record::Block),
-            (LINES, _) => {
-                Damage::at_most("size of the line ends", size.into(), MAX_LINE_ENDS).map(|size| Record::Lines { size })
-            }
+            (LINES, _) => Damage::at_most("size of the line ends", size.into(), MAX_LINE_ENDS)
+                .map(|size| Record::Edits(EditKind::Lines { size })),
             (FIRST_SKIPPABLE.., _) => Ok(Record::Skippable),
             (kind, _) => return Err(DecodeError::UnknownRecord { kind, offset: self.start }),
         };
