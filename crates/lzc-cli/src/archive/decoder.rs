@@ -114,15 +114,15 @@ impl<R: Read> Decoder<R> {
         match self.text.next()? {
             Some(Event::MemberStart) => self.checksum = 0,
             Some(Event::Block { edits, offset }) => {
-                self.restorer.begin(self.text.block().len(), &edits);
+                self.restorer.begin(self.text.block().len(), &edits).map_err(|damage| damage.at(offset))?;
                 self.block_offset = offset;
             }
-            Some(Event::MemberEnd { checksum, offset }) if checksum != self.checksum => {
-                return Err(
-                    Damage::Check { part: "decoded data", stored: checksum, computed: self.checksum }.at(offset)
-                );
+            Some(Event::MemberEnd { checksum: stored, offset }) => {
+                self.restorer.end().map_err(|damage| damage.at(offset))?;
+                if stored != self.checksum {
+                    return Err(Damage::Check { part: "decoded data", stored, computed: self.checksum }.at(offset));
+                }
             }
-            Some(Event::MemberEnd { .. }) => {}
             None => self.state = State::Done,
         }
         Ok(())

@@ -5,7 +5,7 @@ use std::io::{self, Write};
 
 use super::flush;
 use crate::codes::bits::BitWriter;
-use crate::format::{Header, LineRun, RecordWriter};
+use crate::format::{EditKind, Header, LineRun, RecordWriter};
 use crate::levels::Packed;
 use crate::transforms::write_runs;
 
@@ -77,6 +77,6 @@ impl<W: Write> Member<W> {
         }
         let size: u64 = runs.iter().map(|run| run.bytes()).sum();
         self.line_ends_len += size;
-        self.records.lines(size as usize, write_runs(&runs, &mut self.bits))
+        self.records.edits(EditKind::Lines { size: size as usize }, write_runs(&runs, &mut self.bits))
     }
 }

@@ -3,6 +3,7 @@
 use std::io::{Read, Seek, SeekFrom};
 
 use crate::format::{DECODER_MEMORY, DecodeError, EditKind, Fingerprint, Record, RecordReader};
+use crate::transforms::Edits;
 
 /// What an archive holds, over all of its members. The payloads are skipped, so damage inside them goes unnoticed.
 ///
@@ -61,20 +62,30 @@ impl Summary {
     ) -> Result<Self, DecodeError> {
         let mut summary = Self::default();
         while let Some(header) = records.next_member()? {
-            let (mut text, mut line_ends) = (0u64, 0u64);
+            let (mut text, mut line_ends, mut packed, mut rebuilt) = (0u64, 0u64, 0u64, 0u64);
             let phrases = loop {
                 match records.next_record()? {
                     Record::Block(block) => {
                         (text, summary.blocks) = (text.saturating_add(block.size as u64), summary.blocks + 1)
                     }
                     Record::Edits(EditKind::Lines { size }) => line_ends = line_ends.saturating_add(size as u64),
-                    Record::Skippable => {}
+                    Record::Edits(EditKind::Packets) => {
+                        let (offset, mut edits) = (records.start(), Edits::default());
+                        edits.read(EditKind::Packets, records.payload()?).map_err(|damage| damage.at(offset))?;
+                        for packet in edits.packets {
+                            packed = packed.saturating_add(packet.len.into());
+                            rebuilt = rebuilt.saturating_add(packet.original_len.into());
+                        }
+                        continue;
+                    }
+                    Record::Edits(EditKind::Turns) | Record::Skippable => {}
                     Record::End { phrases, .. } => break phrases,
                 }
                 skip(&mut records)?;
             };
             summary.members += 1;
-            summary.original_bytes = summary.original_bytes.saturating_add(text).saturating_add(line_ends);
+            let original = text.saturating_add(line_ends).saturating_sub(packed).saturating_add(rebuilt);
+            summary.original_bytes = summary.original_bytes.saturating_add(original);
             summary.phrases = summary.phrases.saturating_add(phrases);
             summary.window = summary.window.max(header.window.min(text));
             summary.reference = summary.reference.or(header.reference);

@@ -18,6 +18,12 @@ pub(crate) const MAX_PAYLOAD: usize = 1 << 21;
 /// The most bytes that line ends add to a block, and the most runs of them.
 pub(crate) const MAX_LINE_ENDS: usize = 1 << 20;
 pub(crate) const MAX_RUNS: usize = 1 << 14;
+/// The most runs in the blocks that one turn passes, from its start on.
+pub(crate) const MAX_WAITING_RUNS: usize = 1 << 16;
+/// The most bytes in a turn. A record holds at most [`MAX_RUNS`] turns, or packets.
+pub(crate) const MAX_TURN: usize = 1 << 20;
+/// The most bytes in a packet, and the most that it stands for.
+pub(crate) const MAX_PACKET: usize = 1 << 21;
 /// What decoding takes beyond the window.
 pub(crate) const DECODER_MEMORY: u64 = 32 << 20;
 
@@ -31,7 +37,12 @@ pub(super) const PATCH: u8 = 1;
 /// The kinds of record that are no blocks. A decoder skips those from `FIRST_SKIPPABLE` on that it does not know.
 pub(super) const TRAILER: u8 = 0;
 pub(super) const LINES: u8 = 4;
+pub(super) const TRANSFORM: u8 = 6;
 pub(super) const FIRST_SKIPPABLE: u8 = 8;
+
+/// The subtypes of [`TRANSFORM`], which stand in the place of a record's size.
+pub(super) const PACKETS: u32 = b'P' as u32;
+pub(super) const TURNS: u32 = b'T' as u32;
 
 /// The check after `bytes`. Each continues the one before it, so that a lost or moved block shows.
 pub(crate) fn next_check(before: u32, bytes: &[u8]) -> u32 {
@@ -81,11 +92,30 @@ impl Kind {
     }
 }
 
-/// The records that undo a transform.
+/// The records that undo a transform, in the order in which they stand before a block.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum EditKind {
+    Packets,
+    Turns,
     /// Line ends, `size` bytes in all.
-    Lines { size: usize },
+    Lines {
+        size: usize,
+    },
+}
+
+impl EditKind {
+    pub(super) fn may_follow(self, before: Self) -> bool {
+        matches!((before, self), (Self::Packets, Self::Turns) | (Self::Packets | Self::Turns, Self::Lines { .. }))
+    }
+
+    /// The kind of the record, and its first number.
+    pub(super) fn head(self) -> (u8, u32) {
+        match self {
+            Self::Packets => (TRANSFORM, PACKETS),
+            Self::Turns => (TRANSFORM, TURNS),
+            Self::Lines { size } => (LINES, size as u32),
+        }
+    }
 }
 
 /// The start of a block.

@@ -33,13 +33,14 @@ pub(crate) struct RecordReader<R> {
     version: u8,
     header: Header,
     size: u64,
-    block_is_due: bool,
+    /// The latest record, if it must be followed by its block.
+    edits: Option<EditKind>,
 }
 
 impl<R: Read> RecordReader<R> {
     pub fn new(reader: R) -> Self {
         let (source, header) = (Source::new(reader), Header::default());
-        Self { source, start: 0, payload_size: 0, check: 0, version: 0, header, size: 0, block_is_due: false }
+        Self { source, start: 0, payload_size: 0, check: 0, version: 0, header, size: 0, edits: None }
     }
 
     /// Gives the reader a way to tell that a read of its source would return at once.
@@ -106,13 +107,18 @@ impl<R: Read> RecordReader<R> {
     pub fn next_record(&mut self) -> Result<Record, DecodeError> {
         self.start = self.offset();
         let record = if self.version == 1 { self.version1_record()? } else { self.record()? };
-        let block_was_due = std::mem::replace(&mut self.block_is_due, matches!(record, Record::Edits(_)));
+        let edits =
+            std::mem::replace(&mut self.edits, if let Record::Edits(kind) = record { Some(kind) } else { None });
         Err(self.damaged(match record {
             Record::Block(header) => {
                 (self.size, self.payload_size) = (self.size.saturating_add(header.size as u64), header.payload_size);
                 return Ok(record);
             }
-            _ if block_was_due => Damage::Field { field: "number of blocks after line ends", value: 0 },
+            Record::Edits(kind) if edits.is_none_or(|before| kind.may_follow(before)) => return Ok(record),
+            _ if matches!(edits, Some(EditKind::Lines { .. })) => {
+                Damage::Field { field: "number of blocks after line ends", value: 0 }
+            }
+            _ if edits.is_some() => Damage::Field { field: "number of blocks after a transform's record", value: 0 },
             Record::End { phrases, .. } if phrases > self.size => {
                 Damage::Field { field: "number of phrases", value: phrases }
             }
@@ -172,6 +178,8 @@ impl<R: Read> RecordReader<R> {
             (_, Some(kind)) => BlockHeader::checked(kind, size, payload_size).map(Record::Block),
             (LINES, _) => Damage::at_most("size of the line ends", size.into(), MAX_LINE_ENDS)
                 .map(|size| Record::Edits(EditKind::Lines { size })),
+            (TRANSFORM, _) if size == PACKETS => Ok(Record::Edits(EditKind::Packets)),
+            (TRANSFORM, _) if size == TURNS => Ok(Record::Edits(EditKind::Turns)),
             (FIRST_SKIPPABLE.., _) => Ok(Record::Skippable),
             (kind, _) => return Err(DecodeError::UnknownRecord { kind, offset: self.start }),
         };

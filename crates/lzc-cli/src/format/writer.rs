@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 
 use super::layout::{
-    BlockHeader, HEAD_CHECK, Head, Header, LINES, MAGIC, MAX_WINDOW, PATCH, TRAILER, VERSION, next_check,
+    BlockHeader, EditKind, HEAD_CHECK, Head, Header, MAGIC, MAX_WINDOW, PATCH, TRAILER, VERSION, next_check,
 };
 
 /// Records gather until there are this many bytes. A longer payload is written from where it is.
@@ -37,9 +37,10 @@ impl<W: Write> RecordWriter<W> {
         self.payload(payload)
     }
 
-    /// The line ends, `size` bytes in all, of the block that follows.
-    pub fn lines(&mut self, size: usize, payload: &[u8]) -> io::Result<()> {
-        self.head(Head { kind: LINES, fields: [size as u32, payload.len() as u32] });
+    /// What a transform did to the block that follows.
+    pub fn edits(&mut self, kind: EditKind, payload: &[u8]) -> io::Result<()> {
+        let (kind, number) = kind.head();
+        self.head(Head { kind, fields: [number, payload.len() as u32] });
         self.payload(payload)
     }
 

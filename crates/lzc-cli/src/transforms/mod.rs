@@ -4,6 +4,8 @@
 
 mod edits;
 mod lines;
+mod orient;
+mod packets;
 mod restorer;
 mod undo;
 

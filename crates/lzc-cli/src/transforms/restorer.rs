@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use super::edits::Edits;
 use super::lines::Wrapper;
+use super::orient::TurnBack;
 use super::undo::Undo;
 use crate::format::Damage;
 
@@ -12,7 +13,8 @@ const PIECE: usize = 256 << 10;
 
 #[derive(Debug, Default)]
 pub(crate) struct Restorer {
-    wrapper: Wrapper,
+    turns: TurnBack,
+    lines: Wrapper,
     /// The text before the present block, and the part of that block which is yet to be taken.
     before: u64,
     rest: Range<usize>,
@@ -47,10 +49,11 @@ impl Piece {
 
 impl Restorer {
     /// Starts on the next block, once the last has given all its pieces.
-    pub fn begin(&mut self, size: usize, edits: &Edits) {
+    pub fn begin(&mut self, size: usize, edits: &Edits) -> Result<(), Damage> {
         self.before += self.rest.end as u64;
         self.rest = 0..size;
-        self.wrapper.expect(self.before, &edits.lines);
+        self.turns.expect(self.before, &edits.turns)?;
+        self.lines.expect(self.before, &edits.lines)
     }
 
     /// Makes the next piece of `block`, and says whether there was one. It may be empty.
@@ -58,15 +61,29 @@ impl Restorer {
         if self.rest.is_empty() {
             return Ok(false);
         }
-        let len = if self.wrapper.is_idle() { self.rest.len() } else { self.rest.len().min(PIECE) };
+        let len = if self.is_idle() { self.rest.len() } else { self.rest.len().min(PIECE) };
         (self.piece.range, self.piece.is_in_block) = (self.rest.start..self.rest.start + len, true);
         self.rest.start += len;
-        self.piece.through(&mut self.wrapper, block)?;
+        self.piece.through(&mut self.turns, block)?;
+        self.piece.through(&mut self.lines, block)?;
         Ok(true)
     }
 
     /// The piece that was made last.
     pub fn piece<'a>(&'a self, block: &'a [u8]) -> &'a [u8] {
         self.piece.bytes(block)
+    }
+
+    /// Fails if an edit goes on past the last block of the member.
+    pub fn end(&self) -> Result<(), Damage> {
+        if self.is_idle() {
+            Ok(())
+        } else {
+            Err(Damage::Field { field: "number of blocks that end an edit", value: 0 })
+        }
+    }
+
+    fn is_idle(&self) -> bool {
+        self.turns.is_idle() && self.lines.is_idle()
     }
 }

@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use crate::format::{Damage, LineRun};
+use crate::format::{Damage, LineRun, MAX_WAITING_RUNS};
 use crate::transforms::undo::Undo;
 
 #[derive(Debug, Default)]
@@ -15,16 +15,17 @@ pub(crate) struct Wrapper {
 
 impl Wrapper {
     /// Notes the line ends of a block that has `before` bytes of text before it.
-    pub fn expect(&mut self, before: u64, runs: &[LineRun]) {
+    pub fn expect(&mut self, before: u64, runs: &[LineRun]) -> Result<(), Damage> {
         self.runs.extend(runs.iter().map(|&run| LineRun { first: before + run.first, ..run }));
-    }
-
-    pub fn is_idle(&self) -> bool {
-        self.runs.is_empty()
+        Damage::at_most("number of runs that wait for a turn", self.runs.len() as u64, MAX_WAITING_RUNS).map(drop)
     }
 }
 
 impl Undo for Wrapper {
+    fn is_idle(&self) -> bool {
+        self.runs.is_empty()
+    }
+
     fn passes(&mut self, len: usize) -> bool {
         let passes = self.runs.front().is_none_or(|run| run.first > self.position + len as u64);
         self.position += if passes { len as u64 } else { 0 };
