@@ -7,13 +7,16 @@ mod fit;
 mod in_order;
 mod intake;
 mod member;
+mod pipeline;
+mod progress;
 mod slices;
 mod summary;
 mod unpackers;
 
 pub use decode_options::DecodeOptions;
 pub use decoder::Decoder;
-pub use encoder::{EncodeProgress, Encoder};
+pub use encoder::Encoder;
+pub use progress::EncodeProgress;
 pub use slices::{compress, decompress};
 pub use summary::Summary;
 

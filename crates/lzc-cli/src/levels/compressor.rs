@@ -6,11 +6,11 @@ use lz_core::internal::Repeat;
 
 use super::backlog::Backlog;
 use super::hashing::HashingLevel;
-use super::job::Job;
+use super::job::{Due, Job};
 use super::packer::Packed;
 use super::plan::Plan;
 use super::recipe::Recipe;
-use super::sorting::{self, SortingLevel};
+use super::sorting::SortingLevel;
 use super::table::{Level, Parser};
 use crate::codes::Code;
 use crate::format::EncodeError;
@@ -52,12 +52,12 @@ impl Compressor {
         self.backlog.add(batch, repeats);
     }
 
-    /// Compresses the steps that are full, and in any case all text before `due`.
-    pub fn advance(&mut self, job: &mut Job, due: usize) -> Result<(), EncodeError> {
+    /// Compresses the steps that are full, and in any case what is `due`.
+    pub fn advance(&mut self, job: &mut Job, due: Due) -> Result<(), EncodeError> {
         let start = self.backlog.range().start;
         match &mut self.level {
             Running::Hashing(level) => level.advance(&self.recipe, &mut self.backlog, job, due),
-            Running::Sorting(level) => level.advance(&self.recipe, &mut self.backlog, job, start < due),
+            Running::Sorting(level) => level.advance(&self.recipe, &mut self.backlog, job, due.includes(start)),
         }?;
         self.is_untouched &= self.backlog.range().start == start;
         Ok(())
@@ -73,10 +73,10 @@ impl Compressor {
             return self.at(stand_in).finish(job);
         }
         let Some(rival) = self.recipe.level.rival.and_then(Level::numbered).filter(|_| is_within(SHORT_INPUT)) else {
-            return self.advance(job, usize::MAX);
+            return self.advance(job, Due::All);
         };
         let theirs = collect(job, 0.0, |job| self.at(rival).finish(job))?;
-        let ours = collect(job, 0.5, |job| self.advance(job, usize::MAX))?;
+        let ours = collect(job, 0.5, |job| self.advance(job, Due::All))?;
         let size = |blocks: &[Packed]| blocks.iter().map(Packed::size).sum::<usize>();
         if size(&theirs) < size(&ours) { theirs } else { ours }.into_iter().try_for_each(&mut job.emit)
     }
@@ -84,11 +84,6 @@ impl Compressor {
     /// A compressor of the same backlog at another level.
     fn at(&self, level: Level) -> Self {
         Self { backlog: self.backlog.for_level(level.set_aside()), ..Self::of(Recipe { level, ..self.recipe.clone() }) }
-    }
-
-    /// Compresses the text of a whole input phrase for phrase, in place of all the calls above.
-    pub fn compress_whole(&self, job: &mut Job) -> Result<(), EncodeError> {
-        sorting::compress_whole(&self.recipe, job)
     }
 }
 

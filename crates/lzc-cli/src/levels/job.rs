@@ -9,6 +9,25 @@ use super::packer::Packed;
 use crate::format::EncodeError;
 use crate::history::View;
 
+/// The text that a level must compress in this turn, even if it fills no step.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Due {
+    Nothing,
+    /// All before this index in the lap.
+    Before(usize),
+    All,
+}
+
+impl Due {
+    pub(super) fn includes(self, index: usize) -> bool {
+        match self {
+            Self::Nothing => false,
+            Self::Before(end) => index < end,
+            Self::All => true,
+        }
+    }
+}
+
 /// The encoder's side of one turn of a level. Both callbacks belong to the calling thread.
 pub(crate) struct Job<'a> {
     pub view: View<'a>,

@@ -17,13 +17,15 @@ mod plan;
 mod recipe;
 mod sorting;
 mod table;
+mod whole;
 
 #[cfg(feature = "cli")]
 pub(crate) use crate::ledger::PARSE_PROCESS_MEMORY;
 pub(crate) use compressor::Compressor;
 #[cfg(feature = "cli")]
 pub(crate) use elias_sizes::EliasSizes;
-pub(crate) use job::Job;
+pub(crate) use job::{Due, Job};
 pub use options::{DEFAULT_MEMORY, MIN_MEMORY, Options, OptionsError};
 pub(crate) use packer::Packed;
 pub use plan::Plan;
+pub(crate) use whole::WholeParse;

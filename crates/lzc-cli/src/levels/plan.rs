@@ -8,11 +8,12 @@ use lz_core::internal::Workers;
 use super::options::{Options, OptionsError};
 use super::recipe::Recipe;
 use super::table::{Candidates, Level, Parser};
+use super::whole::WholeParse;
 use super::{hashing, sorting};
 use crate::codes::Code;
 use crate::format::MAX_WINDOW;
 use crate::history::Reference;
-use crate::ledger::{Ledger, Limits, Needs, PARSE_PROCESS_MEMORY};
+use crate::ledger::{Ledger, Limits, Needs};
 use crate::size::Size;
 
 /// How an input will be compressed. It displays as one line.
@@ -57,8 +58,8 @@ impl Plan {
     /// The engine of the exact parse, never `Auto`; `None` at the levels that are not built on one.
     pub fn engine(&self) -> Option<Engine> {
         let exact = self.recipe.level.exact()?;
-        Some(match self.whole_len() {
-            Some(len) => sorting::whole_parse_options(exact, &self.recipe.options).engine_for(len),
+        Some(match self.parsed_whole() {
+            Some((whole, len)) => whole.engine(len),
             None => sorting::parse_options(exact, &self.recipe.options).engine,
         })
     }
@@ -70,8 +71,8 @@ impl Plan {
 
     /// The most memory in bytes that compression will take. It takes less if the input has long repeats.
     pub fn peak_memory(&self) -> u64 {
-        if let Some((len, exact)) = self.whole_len().zip(self.recipe.level.exact()) {
-            return sorting::whole_parse_options(exact, &self.recipe.options).peak_memory(len) + PARSE_PROCESS_MEMORY;
+        if let Some((whole, len)) = self.parsed_whole() {
+            return whole.peak_memory(len);
         }
         let (len, new) = (self.history_len(), usize::try_from(self.history_len()).unwrap_or(usize::MAX));
         let level = match self.recipe.level.parser {
@@ -115,16 +116,8 @@ impl Plan {
         Workers::wanted(self.recipe.options.threads).min(self.ledger.least_free() / each).max(1)
     }
 
-    /// In an Elias code, the longest input that gets its exact parse as a whole, with no repeat set aside.
-    pub(crate) fn longest_whole(&self) -> Option<u64> {
-        let exact = self
-            .recipe
-            .level
-            .exact()
-            .filter(|_| self.recipe.options.is_elias() && self.recipe.options.reference.is_none())?;
-        let options = sorting::whole_parse_options(exact, &self.recipe.options);
-        let resident = self.ledger.extent.window.min((self.ledger.extent.capacity - 2 * self.ledger.batch) as u64);
-        Some(last_where(0, resident, |len| Some(options.peak_memory(len)) <= options.memory))
+    pub(crate) fn whole_parse(&self) -> Option<WholeParse> {
+        WholeParse::of(&self.recipe, &self.ledger)
     }
 
     /// The window for the header. An input that is seen whole before anything is written needs no bound.
@@ -139,7 +132,7 @@ impl Plan {
         let shape = |plan: &Self| {
             let len = plan.input_len?;
             let steps = match plan.recipe.level.parser {
-                _ if plan.whole_len().is_some() => None,
+                _ if plan.parsed_whole().is_some() => None,
                 _ if len >= plan.ledger.batch as u64 || plan.recipe.options.reference.is_some() => return None,
                 Parser::Hashing(_) => None,
                 Parser::Sorting(effort) => Some(
@@ -147,13 +140,14 @@ impl Plan {
                         .for_text(len as usize),
                 ),
             };
-            Some((plan.stated_window(Some(len)), plan.engine(), plan.whole_len(), steps))
+            Some((plan.stated_window(Some(len)), plan.engine(), plan.parsed_whole().is_some(), steps))
         };
         shape(self).is_some() && shape(self) == shape(other)
     }
 
-    fn whole_len(&self) -> Option<u64> {
-        self.input_len.filter(|&len| Some(len) <= self.longest_whole())
+    /// If the input is known to be one that is parsed whole, that parse and its length.
+    fn parsed_whole(&self) -> Option<(WholeParse, u64)> {
+        self.whole_parse().zip(self.input_len).filter(|(whole, len)| whole.takes(*len))
     }
 
     /// The bytes that pass through the history.

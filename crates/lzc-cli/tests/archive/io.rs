@@ -10,6 +10,26 @@ use crate::crafted::Member;
 use crate::records::{ADAPTIVE, blocks};
 use crate::{CODES, compress, decode, mixed, options, random, round_trip};
 
+#[test]
+fn flushed_input_can_be_read_from_the_unfinished_archive() {
+    let text = [mixed(7, 60_000), crate::texts::genomes(8, 10_000, 3)].concat();
+    for (level, code) in [(1, Code::Auto), (6, Code::Auto), (6, Code::Gamma), (9, Code::Auto)] {
+        for options in [options(level, code), options(level, code).with_limits(20_000, 9000)] {
+            let file = tempfile::NamedTempFile::new().unwrap();
+            let (mut encoder, mut start) = (Encoder::new(file.as_file(), &options).unwrap(), 0);
+            for end in [0, 1, 1, 10_000, 70_001, text.len()] {
+                encoder.write_all(&text[start..end]).unwrap();
+                encoder.flush_input().unwrap();
+                let (given, outcome) = crate::decode_on(1, &std::fs::read(&file).unwrap());
+                assert!(given == text[..end] && outcome.is_err(), "level {level}, {code:?}, {end} bytes");
+                start = end;
+            }
+            encoder.finish().unwrap();
+            assert!(decode(&std::fs::read(&file).unwrap()).unwrap() == text);
+        }
+    }
+}
+
 /// Moves a few bytes a call, and is often interrupted.
 struct Fitful<T>(T, fastrand::Rng);
 

@@ -13,7 +13,7 @@ pub(super) use parser::parse;
 
 use super::backlog::{Backlog, Step};
 use super::coder::Coder;
-use super::job::Job;
+use super::job::{Due, Job};
 use super::packer::{Packed, Packer};
 use super::recipe::Recipe;
 use super::table::Hashing;
@@ -67,12 +67,12 @@ impl HashingLevel {
         recipe: &Recipe,
         backlog: &mut Backlog,
         job: &mut Job,
-        due: usize,
+        due: Due,
     ) -> Result<(), EncodeError> {
         let threads = job.workers.count();
         let fits = |&steps: &usize| threads * thread_memory(self.effort, recipe.code(), steps) <= job.memory;
         let round = threads * (2..=STEPS_PER_THREAD).rev().find(fits).unwrap_or(1);
-        let is_overdue = backlog.range().start < due;
+        let is_overdue = due.includes(backlog.range().start);
         while !backlog.range().is_empty()
             && (is_overdue || backlog.new_text() >= self.effort.step || backlog.range().len() >= LONGEST_STEP)
         {
@@ -81,7 +81,7 @@ impl HashingLevel {
                 self.compress_waiting(recipe, job)?;
             }
         }
-        if self.waiting.first().is_some_and(|step| step.range.start < due) {
+        if self.waiting.first().is_some_and(|step| due.includes(step.range.start)) {
             self.compress_waiting(recipe, job)?;
         }
         Ok(())

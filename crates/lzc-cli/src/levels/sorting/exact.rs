@@ -42,7 +42,7 @@ pub(super) fn memory(effort: Exact, options: &Options) -> (usize, usize) {
 }
 
 /// Runs `lz_core::parse` for an encoder, whose plan fits the budget and whose `sink` says when to stop.
-pub(super) fn run_parse(
+pub(in crate::levels) fn run_parse(
     text: &[u8],
     options: &ParseOptions,
     sink: impl FnMut(&[Phrase]) -> ControlFlow<()>,

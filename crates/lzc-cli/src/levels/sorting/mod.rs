@@ -16,11 +16,10 @@ use lz_core::internal::OutOfMemory;
 
 use context::EarlierText;
 use exact::ExactIndex;
-pub(super) use exact::parse_options;
+pub(super) use exact::{parse_options, run_parse};
 use layout::Layout;
 use nearest::NearestIndex;
 pub(super) use shares::{Shares, most_memory, needs};
-pub(super) use verbatim::{compress_whole, whole_parse_options};
 
 use super::backlog::{Backlog, Step};
 use super::coder::Coder;

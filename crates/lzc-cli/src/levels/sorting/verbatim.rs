@@ -2,45 +2,17 @@
 
 use std::ops::ControlFlow;
 
+use lz_core::Phase;
 use lz_core::internal::{Past, Repeat};
-use lz_core::{Engine, ParseOptions, Phase, Phrase};
 
-use super::exact::{parse_layout, parse_options, run_parse};
+use super::exact::{parse_layout, parse_options};
 use super::layout::Layout;
 use crate::format::EncodeError;
-use crate::ledger::PARSE_PROCESS_MEMORY;
 use crate::levels::coder::Coder;
 use crate::levels::job::Job;
-use crate::levels::options::Options;
 use crate::levels::packer::Packer;
 use crate::levels::recipe::Recipe;
 use crate::levels::table::Exact;
-
-/// The options of the parse of a whole input, which has the whole budget.
-pub(in crate::levels) fn whole_parse_options(effort: Exact, options: &Options) -> ParseOptions {
-    let mut parse = parse_options(effort, options);
-    if parse.engine != options.engine {
-        parse.engine = Engine::Auto;
-    }
-    (parse.threads, parse.memory) = (options.threads, Some(options.memory - PARSE_PROCESS_MEMORY));
-    parse
-}
-
-/// Packs the exact parse of a whole input.
-pub(in crate::levels) fn compress_whole(recipe: &Recipe, job: &mut Job) -> Result<(), EncodeError> {
-    let (text, effort) = (job.view.text, recipe.level.exact().expect("only these levels take an input whole"));
-    let mut options = whole_parse_options(effort, &recipe.options);
-    options.engine = options.engine_for(text.len() as u64);
-    let (mut packer, mut emitted) = (Packer::new(job.view, 0, Coder::of(recipe), recipe), Ok(()));
-    let sink = |phrases: &[Phrase]| {
-        phrases.iter().for_each(|&phrase| packer.phrase(phrase));
-        emitted = packer.take().map_err(EncodeError::from).and_then(&mut job.emit);
-        if emitted.is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
-    };
-    run_parse(text, &options, sink, |at| (job.progress)(at.phase, 0..text.len(), at.fraction))?;
-    emitted?;
-    (job.emit)(packer.finish()?)
-}
 
 /// Packs a step's long repeats, and between them the exact parse of its new text.
 pub(super) fn compress_step(effort: Exact, recipe: &Recipe, job: &mut Job, layout: &Layout) -> Result<(), EncodeError> {

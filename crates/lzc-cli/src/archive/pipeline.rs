@@ -1,0 +1,238 @@
+//! Steers the input of an encoder: into the history a batch at a time, on to the level, and out as a member.
+
+use std::io::Write;
+use std::ops::Range;
+
+use lz_core::internal::Workers;
+
+use super::intake::Intake;
+use super::member::Member;
+use super::progress::EncodeProgress;
+use crate::format::{EncodeError, Header};
+use crate::history::InPlace;
+use crate::levels::{Compressor, Due, Job, Plan, WholeParse};
+use crate::transforms::LEAST_RUN;
+
+/// A shorter input is compressed before threads would have paid for themselves.
+const SHORTEST_THREADED: u64 = 96 << 10;
+
+/// It must not be used after an error.
+pub(super) struct Pipeline<W> {
+    pub plan: Plan,
+    pub progress: Box<dyn FnMut(EncodeProgress) + Send>,
+    intake: Intake,
+    compressor: Compressor,
+    /// While the input may still be one that is parsed whole, it only gathers in the history.
+    whole: Option<WholeParse>,
+    member: Member<W>,
+    /// The calling thread alone, until there is enough input.
+    workers: Workers,
+    has_threads: bool,
+    /// The runs of line ends since the backlog was last emptied.
+    line_runs: usize,
+    state: State,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum State {
+    New,
+    BetweenBatches,
+    InBatch,
+}
+
+impl<W: Write> Pipeline<W> {
+    pub fn new(writer: W, plan: Plan) -> Self {
+        Self {
+            progress: Box::new(|_| ()),
+            intake: Intake::new(&plan),
+            compressor: Compressor::new(&plan),
+            whole: plan.whole_parse(),
+            member: Member::new(writer, Header { window: plan.stated_window(None), ..Header::default() }),
+            workers: Workers::new(1),
+            has_threads: false,
+            line_runs: 0,
+            state: State::New,
+            plan,
+        }
+    }
+
+    /// It has no effect once there has been input.
+    pub fn use_in_place(&mut self, in_place: InPlace) {
+        if self.state == State::New {
+            self.intake.history.disk().use_in_place(in_place);
+        }
+    }
+
+    /// The bytes of input so far.
+    pub fn taken(&self) -> u64 {
+        self.intake.closed_len + self.intake.filled() as u64
+    }
+
+    pub fn missed_share(&self) -> f64 {
+        self.intake.missed_share()
+    }
+
+    /// Offers `fill` the room in the open batch. The batch before is searched meanwhile, so the search is one behind.
+    pub fn take<T>(&mut self, fill: impl FnOnce(&mut [u8]) -> (usize, T)) -> Result<T, EncodeError> {
+        if self.state != State::InBatch {
+            self.open_batch()?;
+        }
+        let room = self.intake.make_room()?;
+        let outcome = if self.whole.is_none() && self.intake.has_unsearched() {
+            let ((batch, repeats), outcome) = self.intake.search_and_fill(&self.workers, false, room, fill)?;
+            self.compressor.add(batch, repeats);
+            outcome
+        } else {
+            self.intake.fill(room, fill)
+        };
+        if self.intake.filled() == self.plan.ledger().batch {
+            self.close_batch()?;
+            self.advance(Due::Nothing)?;
+        }
+        Ok(outcome)
+    }
+
+    /// Turns all input so far into blocks, without waiting for a step to fill.
+    pub fn compress_so_far(&mut self) -> Result<(), EncodeError> {
+        if self.taken() == 0 {
+            return Ok(());
+        }
+        self.close_batch()?;
+        self.give_up_whole()?;
+        self.empty_backlog()
+    }
+
+    /// Turns what is left into blocks, now that no more input will come.
+    pub fn compress_rest(&mut self) -> Result<(), EncodeError> {
+        self.take(|_| (0, ()))?;
+        let (len, is_one_batch) = (self.taken(), self.intake.closed_len == 0);
+        self.close_batch()?;
+        if let Some(header) = &mut self.member.header {
+            header.window = self.plan.stated_window((is_one_batch || self.whole.is_some()).then_some(len));
+        }
+        if let Some(whole) = self.whole.take() {
+            self.intake.history.shrink()?;
+            return self.turn(|_, job| whole.compress(job));
+        }
+        self.search_all(true)?;
+        self.turn(Compressor::finish)
+    }
+
+    /// Passes the finished blocks on, and flushes the writer.
+    pub fn flush(&mut self) -> Result<(), EncodeError> {
+        self.member.flush().map_err(EncodeError::Write)
+    }
+
+    /// Ends the member, after [`Self::compress_rest`].
+    pub fn end(self) -> Result<W, EncodeError> {
+        self.member.end(self.intake.checksum).map_err(EncodeError::Write)
+    }
+
+    /// Compresses what must be out of the way of the next batch.
+    fn open_batch(&mut self) -> Result<(), EncodeError> {
+        if self.state == State::New {
+            self.take_reference()?;
+        }
+        self.state = State::InBatch;
+        let (ledger, history) = (self.plan.ledger(), &self.intake.history);
+        if history.lap_is_full(ledger.batch) || self.line_runs + ledger.batch / LEAST_RUN > ledger.most_line_runs() {
+            self.empty_backlog()
+        } else if history.is_first_lap() {
+            Ok(())
+        } else {
+            // The batch will overwrite the window of the text before this.
+            self.advance(Due::Before((history.text().len() + ledger.batch).saturating_sub(ledger.span)))
+        }
+    }
+
+    fn take_reference(&mut self) -> Result<(), EncodeError> {
+        let Some(reference) = self.plan.options().reference.clone() else { return Ok(()) };
+        self.start_threads(reference.size());
+        let fingerprint = self.intake.take_reference(&reference, &self.workers)?;
+        if let Some(header) = &mut self.member.header {
+            header.reference = Some(fingerprint);
+        }
+        Ok(())
+    }
+
+    fn close_batch(&mut self) -> Result<(), EncodeError> {
+        self.state = State::BetweenBatches;
+        self.intake.close_batch(|run| {
+            self.member.line_runs.push_back(run);
+            self.line_runs += 1;
+        });
+        self.start_threads(self.intake.closed_len);
+        if self.whole.as_ref().is_some_and(|whole| !whole.takes(self.intake.closed_len)) {
+            self.give_up_whole()?;
+        }
+        Ok(())
+    }
+
+    /// If input has gathered for a whole parse, takes it in steps after all.
+    fn give_up_whole(&mut self) -> Result<(), EncodeError> {
+        if self.whole.take().is_some() {
+            while self.intake.has_unsearched() {
+                self.search(false)?;
+                self.advance(Due::Nothing)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn start_threads(&mut self, len: u64) {
+        if len >= SHORTEST_THREADED && !std::mem::replace(&mut self.has_threads, true) {
+            self.workers = Workers::new(self.plan.threads());
+        }
+    }
+
+    fn search(&mut self, is_last: bool) -> Result<(), EncodeError> {
+        let (batch, repeats) = self.intake.search(&self.workers, is_last)?;
+        self.compressor.add(batch, repeats);
+        Ok(())
+    }
+
+    fn search_all(&mut self, is_last: bool) -> Result<(), EncodeError> {
+        while self.intake.has_unsearched() {
+            self.search(is_last)?;
+        }
+        Ok(())
+    }
+
+    /// Compresses all closed batches.
+    fn empty_backlog(&mut self) -> Result<(), EncodeError> {
+        self.search_all(false)?;
+        self.line_runs = 0;
+        self.advance(Due::All)
+    }
+
+    fn advance(&mut self, due: Due) -> Result<(), EncodeError> {
+        self.turn(|compressor, job| compressor.advance(job, due))
+    }
+
+    /// Gives the level a turn, and writes the blocks that it finishes.
+    fn turn(
+        &mut self,
+        work: impl FnOnce(&mut Compressor, &mut Job) -> Result<(), EncodeError>,
+    ) -> Result<(), EncodeError> {
+        let view = self.intake.history.view();
+        let lap_start = (view.base() + self.member.line_ends_len).wrapping_sub(view.pinned().end);
+        let emit = &mut |packed| {
+            view.check()?;
+            self.member.put(&packed, view.text).map_err(EncodeError::Write)
+        };
+        let progress = &mut |phase, step: Range<usize>, fraction| {
+            let (window_start, window_len) = (lap_start.wrapping_add(step.start as u64), step.len() as u64);
+            (self.progress)(EncodeProgress { phase, fraction, window_start, window_len });
+        };
+        work(
+            &mut self.compressor,
+            &mut Job { view, workers: &self.workers, memory: self.intake.free_memory(), emit, progress },
+        )?;
+        // A short archive goes out in one write, with its trailer.
+        if self.intake.closed_len < SHORTEST_THREADED {
+            Ok(())
+        } else {
+            self.member.pass_on().map_err(EncodeError::Write)
+        }
+    }
+}
