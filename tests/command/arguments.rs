@@ -52,6 +52,16 @@ fn every_spelling_gives_the_same_result() {
 }
 
 #[test]
+fn a_later_level_does_not_drop_rightmost_sources() {
+    let sandbox = Sandbox::with_sample();
+    let rightmost = sandbox.run("lzc parse --rightmost a").text();
+    assert!(rightmost != sandbox.run("lzc parse -6 a").text());
+    for words in ["--rightmost -6", "-4 --rightmost-method split", "-7"] {
+        assert!(sandbox.run(&format!("lzc parse {words} a")).text() == rightmost, "{words}");
+    }
+}
+
+#[test]
 fn a_file_may_be_named_like_a_subcommand() {
     let sandbox = Sandbox::with_sample();
     sandbox.run("cp a stats && mkdir test").silent();
@@ -86,6 +96,23 @@ fn usage_errors_exit_with_1_and_do_nothing() {
         ("bench", "needs a FILE"),
         ("-S x/y a", "slash"),
         ("completions", "SHELL"),
+        ("--range 0:1 a", "--range does not go with `lzc compress`; it is for `lzc decompress`"),
+        ("-d --range 1-2 a", "4096"),
+        ("-d --region x:1-2 --entry x a", "--region does not go with --entry"),
+        ("-d --quick a", "it is for `lzc test`"),
+        ("-t --entries a", "it is for `lzc list`"),
+        ("stats --inflate a", "--inflate does not go with"),
+        ("parse --rebuild --fasta a", "--rebuild does not go with --fasta"),
+        ("--flush-after soon a", "number of seconds"),
+        ("--flush-after=-1 a", "number of seconds"),
+        ("--disk 50% a", "4096"),
+        ("-d --append-to s a", "it is for `lzc compress`"),
+        ("--append-to s -c a", "the store is the output"),
+        ("--append-to s --patch-from a a", "does not go with --patch-from"),
+        ("--append-to - a", "takes a file"),
+        ("--name x a", "--append-to"),
+        ("--append-to s --name x a a", "--name takes one input"),
+        ("--append-to s --name '' a", "the name is empty"),
     ];
     for (words, message) in cases {
         sandbox.run(&format!("lzc {words}")).stdout("").fails(message);

@@ -6,7 +6,7 @@ use std::ops::ControlFlow;
 use anyhow::{Error, Result, anyhow};
 use lz_core::{Engine, ParseError, ParseOptions, ParseSummary, Parser, Phrase, Progress};
 
-use super::arguments::{RIGHTMOST_LEVEL, Settings};
+use super::arguments::Settings;
 use super::fasta::Sequences;
 use super::files::Input;
 use super::messages::{grouped, ratio};
@@ -33,7 +33,7 @@ impl<'a> Exact<'a> {
         let mut options = ParseOptions::default();
         options.engine = settings.options.engine;
         options.threads = settings.options.threads;
-        options.rightmost = (settings.level() == Some(RIGHTMOST_LEVEL)).then_some(settings.options.rightmost_method);
+        options.rightmost = settings.rightmost();
         options.memory = limit.map(|limit| limit.bytes.saturating_sub(PROCESS_MEMORY));
         Self { settings, options, limit }
     }

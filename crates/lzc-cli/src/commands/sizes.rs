@@ -1,4 +1,4 @@
-//! Amounts of memory as people write them.
+//! Sizes and ranges as people write them.
 
 use super::system::limits;
 use crate::size::UNITS;
@@ -35,6 +35,26 @@ pub fn parse_window(text: &str) -> Result<u64, String> {
     }
 }
 
+/// Reads a size that is no share of the memory. A plain number is exact, however large.
+pub fn parse_length(text: &str) -> Result<u64, String> {
+    let malformed = || "expected a size such as 4096, 600M or 1.5GiB".to_owned();
+    text.parse().or_else(|_| if text.contains('%') { Err(malformed()) } else { parse(text).map_err(|_| malformed()) })
+}
+
+/// The value of `--range`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct ByteRange {
+    pub offset: u64,
+    /// `None` means to the end.
+    pub len: Option<u64>,
+}
+
+/// Reads `OFFSET:LENGTH`, `OFFSET:` or `OFFSET`.
+pub fn parse_range(text: &str) -> Result<ByteRange, String> {
+    let (offset, len) = text.split_once(':').unwrap_or((text, ""));
+    Ok(ByteRange { offset: parse_length(offset)?, len: (!len.is_empty()).then(|| parse_length(len)).transpose()? })
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -50,6 +70,17 @@ mod tests {
             assert!(parse(text).is_err(), "{text}");
         }
         assert_eq!(parse("50%"), Ok(limits::resident().unwrap().bytes / 2));
+    }
+
+    #[test]
+    fn ranges_are_exact_and_may_be_open() {
+        let range = |offset, len| Ok(ByteRange { offset, len });
+        assert_eq!(parse_range("1G:4k"), range(1 << 30, Some(4096)));
+        assert_eq!(parse_range("9007199254740993:0"), range((1 << 53) + 1, Some(0)));
+        assert_eq!([parse_range("7"), parse_range("7:")], [range(7, None), range(7, None)]);
+        for text in ["", ":", ":5", "1:2:3", "-1:2", "1-2", "50%:1"] {
+            assert!(parse_range(text).is_err(), "{text}");
+        }
     }
 
     #[test]

@@ -1,6 +1,6 @@
 //! The prose of `--help` and of the man page.
 
-use super::Verb;
+use super::verb::Verb;
 
 pub const ABOUT: &str = "Compress repetitive data, make patches, or compute an exact LZ77 parse";
 

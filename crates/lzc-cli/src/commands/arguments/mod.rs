@@ -2,7 +2,10 @@
 
 mod definition;
 pub mod help;
+mod options;
+mod rules;
 mod subcommand;
+mod verb;
 mod words;
 
 use std::ffi::OsString;
@@ -10,13 +13,16 @@ use std::fmt::Display;
 use std::fs::Metadata;
 
 use anyhow::{Result, anyhow, bail, ensure};
-use clap::parser::ValueSource;
 use clap::{ArgMatches, FromArgMatches};
 use clap_complete::Shell;
 use lz_core::RightmostMethod;
 
-use definition::{LEVEL_FLAGS, Options};
-pub use definition::{PairFormat, command};
+use definition::LEVEL_FLAGS;
+pub use definition::command;
+use options::Options;
+pub use options::PairFormat;
+use rules::is_given;
+pub use verb::Verb;
 
 use super::messages::{AlreadyReported, escape, say, to_stderr};
 use super::patch::PatchFrom;
@@ -26,46 +32,7 @@ use crate::size::Size;
 use crate::{MIN_MEMORY, Reference};
 
 /// The level of `--rightmost`.
-pub const RIGHTMOST_LEVEL: u32 = 7;
-
-/// A subcommand that takes files.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Verb {
-    Compress,
-    Decompress,
-    Test,
-    List,
-    Stats,
-    Parse,
-    Bench,
-}
-
-impl Verb {
-    pub const ALL: [Self; 7] =
-        [Self::Compress, Self::Decompress, Self::Test, Self::List, Self::Stats, Self::Parse, Self::Bench];
-
-    pub fn name(self) -> &'static str {
-        ["compress", "decompress", "test", "list", "stats", "parse", "bench"][self as usize]
-    }
-
-    fn named(name: &str) -> Option<Self> {
-        Self::ALL.into_iter().find(|verb| verb.name() == name)
-    }
-
-    pub fn reads_archives(self) -> bool {
-        matches!(self, Self::Decompress | Self::Test | Self::List)
-    }
-
-    /// Whether the output holds the same data as the input, and so can take its place.
-    pub fn converts(self) -> bool {
-        matches!(self, Self::Compress | Self::Decompress)
-    }
-
-    /// Whether output is written during the work, and not after it.
-    pub fn streams_output(self) -> bool {
-        matches!(self, Self::Compress | Self::Decompress | Self::Parse)
-    }
-}
+const RIGHTMOST_LEVEL: u32 = 7;
 
 /// What the command line asks for.
 pub enum Request {
@@ -92,9 +59,17 @@ impl Settings {
         self.levels.last().copied()
     }
 
+    /// How `stats` and `parse` are to find rightmost sources, if at all. A later level does not cancel the request.
+    pub fn rightmost(&self) -> Option<RightmostMethod> {
+        let method = self.options.rightmost_method;
+        (self.options.rightmost || method != RightmostMethod::Auto || self.level() == Some(RIGHTMOST_LEVEL))
+            .then_some(method)
+    }
+
     /// Whether the output would garble a terminal.
     pub fn writes_binary(&self) -> bool {
-        self.verb == Verb::Compress || self.verb == Verb::Parse && self.options.format != PairFormat::Text
+        let writes_pairs = self.verb == Verb::Parse && !self.options.rebuild;
+        self.verb == Verb::Compress || writes_pairs && self.options.format != PairFormat::Text
     }
 
     /// Whether the file that `metadata` describes is the reference.
@@ -153,14 +128,13 @@ fn settings(subcommand: Option<Verb>, matches: &ArgMatches) -> Result<Settings> 
 
     let (levels, memory) = (levels(matches, &options), memory(&options)?);
     let mut settings = Settings { verb, levels, memory, patch_from: None, options };
-    check(&settings, matches)?;
+    rules::check(verb, &settings.options, matches)?;
+    if let Some(level) = settings.level().filter(|level| verb.is_exact() && !(4..=RIGHTMOST_LEVEL).contains(level)) {
+        bail!("-{level} does not go with `lzc {}`, which is always exact", verb.name());
+    }
     let reference = settings.options.patch_from.as_deref().filter(|_| verb != Verb::List);
     settings.patch_from = reference.map(PatchFrom::open).transpose()?;
     Ok(settings)
-}
-
-fn is_given(matches: &ArgMatches, id: &str) -> bool {
-    matches.value_source(id) == Some(ValueSource::CommandLine)
 }
 
 fn levels(matches: &ArgMatches, options: &Options) -> Vec<u32> {
@@ -186,34 +160,4 @@ fn memory(options: &Options) -> Result<Option<Limit>> {
     };
     ensure!(limit.bytes >= MIN_MEMORY, "{limit}, and the minimum is {}", Size(MIN_MEMORY));
     Ok(Some(limit))
-}
-
-/// Refuses what cannot be done, and the options whose silent neglect would mislead.
-fn check(settings: &Settings, matches: &ArgMatches) -> Result<()> {
-    let (verb, options) = (settings.verb, &settings.options);
-    let is_exact = matches!(verb, Verb::Stats | Verb::Parse);
-    let misplaced = [
-        ("json", !matches!(verb, Verb::List | Verb::Stats | Verb::Bench)),
-        ("fasta", !is_exact),
-        ("format", verb != Verb::Parse),
-        ("output", verb == Verb::Test),
-        ("recursive", verb == Verb::Parse),
-        ("code", is_exact),
-        ("window", is_exact),
-        ("patch_from", is_exact),
-    ];
-    if let Some((id, _)) = misplaced.into_iter().find(|&(id, misplaced)| misplaced && is_given(matches, id)) {
-        bail!("--{} does not go with `lzc {}`", id.replace('_', "-"), verb.name());
-    }
-    if let Some(level) = settings.level().filter(|level| is_exact && !(4..=RIGHTMOST_LEVEL).contains(level)) {
-        bail!("-{level} does not go with `lzc {}`, which is always exact", verb.name());
-    }
-
-    ensure!(!options.suffix.is_empty(), "the suffix is empty, so the output would be the input");
-    ensure!(!options.suffix.as_encoded_bytes().contains(&b'/'), "the suffix holds a slash");
-    let several = options.files.len() > 1;
-    ensure!(!several || options.output.is_none(), "-o takes one input; -c joins the outputs of several");
-    ensure!(!several || verb != Verb::Parse, "`lzc parse` takes one input");
-    ensure!(verb != Verb::Bench || is_given(matches, "files"), "`lzc bench` needs a FILE, or - for standard input");
-    Ok(())
 }
