@@ -92,3 +92,30 @@ fn an_output_that_cannot_be_replaced_stays_and_the_message_offers_c() {
     outcome(kernel::failing(&mut sandbox.shell("lzc -f --rm a -o d/z"), &renames, libc::EBUSY)).fails("use -c");
     assert_eq!(sandbox.run("ls -A . d; cat d/z").text(), ".:\na\nd\n\nd:\nz\nold\n");
 }
+
+#[test]
+fn the_owner_is_changed_last() {
+    if !unix::is_root() {
+        return;
+    }
+    let (sandbox, one_reader) = (Sandbox::with_sample(), acl([6, 4, 4, 4, 4]));
+    set_acl(&sandbox.path("a"), ACCESS_ACL, &one_reader);
+    sandbox.run("chown 1234:5678 a && cp a b && chown 1234:5678 b && chmod 6755 b && lzc b").silent();
+    // With no other privilege, root can do nothing more to a file that it has given away.
+    sandbox.run("setpriv --bounding-set -all,+chown --inh-caps -all lzc a").silent();
+    assert_eq!(rights(&sandbox, "a.lzc"), (0o644, Some(one_reader)));
+    assert_eq!(sandbox.run("stat -c '%u %g %a' a.lzc b.lzc").text(), "1234 5678 644\n1234 5678 6755\n");
+    outcome(kernel::without_privileges(&mut sandbox.shell("lzc -f b"))).silent();
+    assert_eq!(sandbox.run("stat -c '%u %a' b.lzc").text(), "0 755\n");
+}
+
+#[test]
+fn rm_syncs_the_file_system_where_a_file_cannot_be_synced() {
+    let sandbox = Sandbox::with_sample();
+    let [mut failing, mut working] = [(); 2].map(|()| sandbox.shell("lzc --rm a"));
+    kernel::failing(&mut failing, &[libc::SYS_syncfs], libc::EIO);
+    outcome(kernel::failing(&mut failing, &[libc::SYS_fsync], libc::EOPNOTSUPP)).fails("Input/output error");
+    assert_eq!(sandbox.names(), ["a"]);
+    outcome(kernel::failing(&mut working, &[libc::SYS_fsync], libc::EOPNOTSUPP)).silent();
+    assert_eq!(sandbox.names(), ["a.lzc"]);
+}

@@ -198,3 +198,19 @@ fn help_fits_the_terminal() {
         assert!((50..=70).contains(&widest(String::from_utf8(output.stdout).unwrap())), "{topic}");
     }
 }
+
+#[test]
+fn habits_from_other_programs_get_the_right_advice() {
+    let sandbox = Sandbox::with_archive();
+    for words in ["extract z.lzc", "-v x a", "z.lzc"] {
+        let said = sandbox.run(&format!("lzc {words}")).fails("-d");
+        assert!(!said.contains("-f"), "{said}");
+    }
+    for words in ["--long a", "-d --long=31 z.lzc"] {
+        sandbox.run(&format!("lzc {words}")).fails("--window");
+    }
+    sandbox.run("head -c -9 z.lzc > x.lzc; lzc x -t").fails("`lzc -dc` saves what comes before");
+    sandbox.run("lzc -d x.lzc").fails("`lzc -dc` saves what comes before");
+    assert!(!sandbox.run("lzc -dc x.lzc").fails("truncated").contains("-dc"));
+    assert_eq!(sandbox.names(), ["a", "x.lzc", "z.lzc"]);
+}

@@ -144,3 +144,19 @@ fn a_full_disk_or_the_file_size_limit_leaves_only_the_input() {
     assert_eq!(sandbox.names(), ["a", "z.lzc"]);
     assert_eq!(sandbox.read("a"), texts::sample());
 }
+
+#[test]
+fn a_write_error_that_only_the_first_close_reports_is_not_lost() {
+    let sandbox = Sandbox::with_archive();
+    sandbox.write("late_error.c", include_str!("../support/late_error.c"));
+    sandbox.run("cc -shared -fPIC late_error.c -o late_error.so && mkdir full && cat z.lzc z.lzc > two.lzc").silent();
+    let run = |words: &str| sandbox.run(&format!("LD_PRELOAD=$PWD/late_error.so lzc {words}")).fails("No space left");
+    for words in ["--rm a", "-d --rm z.lzc", "-d --rm two.lzc", "-d --rm --no-sparse z.lzc", "parse a"] {
+        run(&format!("{words} -o full/out"));
+        assert_eq!(sandbox.run("ls -A full").text(), "", "{words}");
+    }
+    for words in WRITERS.into_iter().chain(["-dc two.lzc", "-c a a", "-d z.lzc -o /dev/stdout"]) {
+        assert_eq!(run(&format!("{words} > full/out")).lines().count(), 1, "{words}");
+    }
+    sandbox.run("ls a z.lzc two.lzc").success();
+}

@@ -3,7 +3,7 @@
 use std::fs::{self, File};
 use std::os::unix::fs::{FileExt, MetadataExt};
 
-use crate::support::{Expect, MIB, Sandbox, finish, texts};
+use crate::support::{Expect, MIB, Sandbox, finish, kernel, outcome, texts};
 
 /// A sandbox with `disk`, 8 MiB that hold text at these offsets and holes elsewhere, and its archive.
 fn with_disk(offsets: &[u64]) -> Sandbox {
@@ -74,4 +74,27 @@ fn holes_are_not_read() {
     let bytes_read = sandbox.figure_at_pause(&mut child, "io", "rchar:");
     finish(child).silent();
     assert!((20_000..MIB).contains(&bytes_read), "{bytes_read}");
+}
+
+#[test]
+fn holes_are_not_trusted_under_rm_or_no_sparse() {
+    let sandbox = with_disk(&[MIB]);
+    sandbox.run("mkfifo pause").silent();
+    for option in ["--rm", "--no-sparse"] {
+        let mut child = sandbox.start(&format!("lzc -1c {option} disk pause > out"));
+        let bytes_read = sandbox.figure_at_pause(&mut child, "io", "rchar:");
+        finish(child).silent();
+        assert!(bytes_read >= 8 * MIB, "{option}: {bytes_read}");
+    }
+}
+
+#[test]
+fn an_output_that_may_not_be_linked_is_copied_with_its_holes() {
+    let sandbox = with_disk(&[MIB]);
+    let script =
+        "chmod 640 disk.lzc; lzc -d disk.lzc -o back && lzc -f --rm back -o disk.lzc && lzc -d disk.lzc -o back";
+    outcome(kernel::failing(&mut sandbox.shell(script), &[libc::SYS_linkat], libc::EACCES)).silent();
+    assert_eq!(sandbox.run("cmp disk back && stat -c %a back").text(), "640\n");
+    assert!(stored(&sandbox, "back") < MIB);
+    assert_eq!(sandbox.names(), ["back", "disk", "disk.lzc"]);
 }

@@ -15,6 +15,7 @@ mod exact;
 mod holes;
 mod inputs;
 mod lines;
+mod live;
 mod many_files;
 mod memory;
 mod outputs;

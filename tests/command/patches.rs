@@ -2,7 +2,7 @@
 
 use std::io::Write;
 
-use crate::support::{Expect, Sandbox, finish, texts};
+use crate::support::{Expect, Sandbox, finish, kernel, outcome, texts};
 
 /// A sandbox with `old`, `new`, and the patch `p.lzc` from one to the other.
 fn with_patch() -> Sandbox {
@@ -34,7 +34,7 @@ fn the_reference_may_be_empty_or_a_pipe() {
     let sandbox = with_patch();
     sandbox.run("lzc -c --patch-from <(cat old) new | cmp - p.lzc").silent();
     sandbox.run("cat old | lzc -dc --patch-from /dev/stdin p.lzc | cmp - new").silent();
-    sandbox.run("touch e; lzc -c --patch-from e new | lzc -d --patch-from /dev/null | cmp - new").silent();
+    sandbox.run("touch e; lzc -c --patch-from e new | lzc -d --patch-from /dev/null | cmp - new").warns("e is empty");
     sandbox.run("TMPDIR=none lzc -c --patch-from <(cat old) new").stdout("").fails("temporary file in none");
 }
 
@@ -69,7 +69,7 @@ fn a_missing_or_wrong_reference_is_refused_before_any_output() {
 #[test]
 fn list_shows_the_reference_without_needing_it() {
     let sandbox = Sandbox::with_archive();
-    let listed = sandbox.run("lzc --patch-from /dev/null a && lzc list --json a.lzc z.lzc").json();
+    let listed = sandbox.run("lzc -q --patch-from /dev/null a && lzc list --json a.lzc z.lzc").json();
     // The published hash of no bytes.
     assert_eq!(listed[0]["reference"], serde_json::json!({ "size": 0, "xxh3": "2d06800538d394c2" }));
     assert!(listed[0]["uncompressed"] == 20_000 && listed[1]["reference"].is_null());
@@ -78,13 +78,11 @@ fn list_shows_the_reference_without_needing_it() {
 }
 
 #[test]
-fn the_reference_is_never_overwritten_or_removed() {
+fn the_reference_is_not_overwritten_or_removed_by_mistake() {
     let sandbox = with_patch();
     let old = sandbox.read("old");
     sandbox.run("ln -s old soft && ln old hard && cp p.lzc old.lzc").silent();
-    for words in
-        ["-d p.lzc -o old", "-d old.lzc", "new -o soft", "-d p.lzc -o hard", "-dc p.lzc >> old", "-c new 1<> old"]
-    {
+    for words in ["new -o old", "-d old.lzc", "new -o soft", "new -o hard", "-dc p.lzc >> old", "-c new 1<> old"] {
         sandbox.run(&format!("lzc -f --patch-from old {words}")).fails("is the reference");
     }
     sandbox.run("rm hard; lzc -f --rm --patch-from soft old new").warns("old: not removed, since it is the reference");
@@ -108,4 +106,67 @@ fn a_reference_larger_than_memory_is_read_in_place_and_must_not_change() {
     sandbox.run("truncate -s 0 old && truncate -s 70M old").silent();
     finish(child).fails("the reference changed while it was in use");
     assert_eq!(sandbox.names(), ["new", "old", "p.lzc"]);
+}
+
+#[test]
+fn the_reference_may_be_standard_input() {
+    let sandbox = with_patch();
+    sandbox.run("cat old | lzc -c --patch-from - new | cmp - p.lzc").silent();
+    sandbox.run("TMPDIR=none lzc -dc --patch-from - p.lzc < old | cmp - new").silent();
+    sandbox.run("(echo; cat old) > longer; (read; lzc -dc --patch-from - p.lzc) < longer | cmp - new").silent();
+    sandbox.run("lzc -d --patch-from - < old").stdout("").fails("the input must be a file");
+    sandbox.run("cat old | lzc -t --disk 100001 --patch-from - p.lzc").silent();
+    sandbox.run("cat old | lzc -t --disk 100000 --patch-from - p.lzc").fails("--disk allows only");
+}
+
+#[test]
+fn a_patch_replaces_its_reference_only_when_forced_whole_and_synced() {
+    let sandbox = with_patch();
+    let (old, apply) = (sandbox.read("old"), "lzc -df --patch-from old -o old");
+    sandbox.run("lzc -d --patch-from old p.lzc -o old").fails("is the reference; use -f");
+    sandbox.run(&format!("head -c -1 p.lzc | {apply}")).fails("truncated");
+    let mut unsynced = sandbox.shell(&format!("{apply} p.lzc"));
+    outcome(kernel::failing(&mut unsynced, &[libc::SYS_fsync], libc::EIO)).fails("cannot finish old");
+    assert!(sandbox.read("old") == old);
+    sandbox.run(&format!("{apply} p.lzc && cmp old new")).silent();
+
+    // A pipe has no mode to give, so the reference keeps its own.
+    sandbox.write("old", old);
+    assert_eq!(
+        sandbox.run(&format!("chmod 710 old; cat p.lzc | {apply} && cmp old new && stat -c %a old")).text(),
+        "710\n"
+    );
+    assert_eq!(sandbox.names(), ["new", "old", "p.lzc"]);
+}
+
+#[test]
+fn a_compressed_reference_gets_a_warning_that_says_what_to_do() {
+    let sandbox = with_patch();
+    sandbox.run("lzc old && gzip -k old").silent();
+    sandbox.run("lzc --patch-from old.lzc new").warns("<(lzc -dc FILE)");
+    sandbox.run("lzc -f --patch-from <(cat old.gz) new").warns("or add --inflate");
+    sandbox.run("lzc -t --patch-from old.gz new.lzc && lzc -f --inflate --patch-from old.gz new").silent();
+}
+
+#[test]
+fn a_quick_test_finds_damage_without_the_reference() {
+    let sandbox = with_patch();
+    let patch = sandbox.read("p.lzc");
+    sandbox.run("lzc test --quick p.lzc && cat p.lzc p.lzc | lzc -t --quick --patch-from none").silent();
+    // The last four bytes are the checksum of the decoded data.
+    for at in 0..patch.len() - 4 {
+        let mut damaged = patch.clone();
+        damaged[at] ^= 4;
+        sandbox.write(format!("bad{at}.lzc"), damaged);
+    }
+    assert_eq!(sandbox.run("lzc test --quick bad*").fails("damaged").lines().count(), patch.len() - 4);
+    sandbox.run("head -c -1 p.lzc | lzc test --quick").fails("truncated");
+}
+
+#[test]
+fn an_empty_tmpdir_counts_as_unset() {
+    let sandbox = with_patch();
+    // No file can be made in this directory.
+    let script = "d=$PWD; cd /proc; export TMPDIR=; lzc -t --patch-from <(cat $d/old) $d/p.lzc && lzc bench -1 $d/new";
+    sandbox.run(script).success();
 }

@@ -5,7 +5,8 @@ use std::io::{Read, Seek, SeekFrom};
 use crate::format::{DECODER_MEMORY, DecodeError, EditKind, Fingerprint, Record, RecordReader};
 use crate::transforms::Edits;
 
-/// What an archive holds, over all of its members. The payloads are skipped, so damage inside them goes unnoticed.
+/// What an archive holds, over all of its members. Unless it comes from [`Summary::of_checked`], the payloads are skipped,
+/// so damage inside them goes unnoticed.
 ///
 /// ```
 /// use lzc_cli::{Encoder, Options, Summary};
@@ -39,6 +40,12 @@ impl Summary {
     /// Reads through an archive.
     pub fn of(reader: impl Read) -> Result<Self, DecodeError> {
         Self::skipping(RecordReader::new(reader), RecordReader::skip_payload)
+    }
+
+    /// Reads through an archive, and verifies the check of every record. That finds damage to the stored bytes without
+    /// decoding them, so a patch needs no reference.
+    pub fn of_checked(reader: impl Read) -> Result<Self, DecodeError> {
+        Self::skipping(RecordReader::new(reader), |records| records.payload().map(drop))
     }
 
     /// Seeks through an archive that starts at the reader's position.

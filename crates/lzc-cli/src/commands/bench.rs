@@ -14,7 +14,8 @@ use super::compress;
 use super::decompress::Decoding;
 use super::files::{self, Input};
 use super::messages::{grouped, json_line, ratio, unicode_name};
-use super::progress::{Display, Reporter};
+use super::progress::Reporter;
+use super::system::process::temporary_directory;
 use crate::Options;
 
 /// A quick run is repeated until it has taken this long, and the best time counts.
@@ -33,7 +34,7 @@ pub fn run(settings: &Settings) -> Result<()> {
         for &level in &levels {
             options.level = level;
             lowered.map_or(Ok(()), |lowered| lowered.mention(settings, input, &options, len))?;
-            let display = Display::start(settings, input, output, "reading");
+            let display = files::display(settings, input, output, "reading");
             let trial = Trial::run(&original, len, &options, &decoding, &display.reporter());
             drop(display);
             let trial = trial.with_context(|| format!("level {level}"))?;
@@ -44,7 +45,7 @@ pub fn run(settings: &Settings) -> Result<()> {
 }
 
 fn scratch_file() -> Result<File> {
-    tempfile::tempfile().context("cannot create a temporary file; set TMPDIR")
+    tempfile::tempfile_in(temporary_directory()).context("cannot create a temporary file; set TMPDIR")
 }
 
 struct Trial {

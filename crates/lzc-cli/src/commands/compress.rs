@@ -7,13 +7,13 @@ use std::time::Instant;
 use anyhow::{Result, ensure};
 
 use super::arguments::Settings;
-use super::files::{self, Budget, Input};
+use super::files::{self, Budget, FlushIsDue, Input};
 use super::messages::{grouped, ratio};
-use super::progress::{Display, Done, Reporter};
+use super::progress::{Done, Reporter};
 use super::system::limits::{self, Limit};
 use super::system::process;
 use crate::size::Size;
-use crate::{EncodeProgress, Encoder, MIN_MEMORY, Options, Plan};
+use crate::{EncodeError, EncodeProgress, Encoder, MIN_MEMORY, Options, Plan};
 
 /// A wider window is pointed out if it would save this share of the archive, and this many bytes.
 const NOTABLE_SHARE: f64 = 0.02;
@@ -25,7 +25,7 @@ pub fn run(settings: &Settings) -> Result<()> {
     files::for_each_at_once(settings, Budget { total: options.memory, for_file: &for_file }, |input, output| {
         let start = Instant::now();
         let mut options = options.clone();
-        options.threads = input.seat().map_or(options.threads, |seat| seat.threads);
+        options.threads = input.allotment().map_or(options.threads, |allotment| allotment.threads);
         let (expected_len, plan) = (input.expected_len(), Plan::new(&options, input.expected_len())?);
         settings.explain(format_args!("{}: {plan}", input.name()));
         let mention_budget =
@@ -34,7 +34,7 @@ pub fn run(settings: &Settings) -> Result<()> {
 
         input.read_ahead(plan.ledger().read_ahead);
         let again = plan.ledger().uses_disk.then(|| input.for_reading_again()).flatten();
-        let display = Display::start(settings, input, output, "reading");
+        let display = files::display(settings, input, output, "reading");
         let saving = encode(&mut *input, again, &mut *output, &options, display.reporter(), expected_len)?;
         drop(display);
 
@@ -61,7 +61,8 @@ pub fn options(settings: &Settings) -> Result<(Options, Option<Lowered>)> {
     (options.code, options.threads) = (given.code, given.threads);
     (options.engine, options.rightmost_method) = (given.engine, given.rightmost_method);
     (options.window, options.unwrap) = (given.window, !given.no_unwrap);
-    (options.reference, options.spool_directory) = (settings.reference(), Some(std::env::temp_dir()));
+    options.disk = settings.disk();
+    (options.reference, options.spool_directory) = (settings.reference(), Some(process::temporary_directory()));
 
     let Some(limit) = limits::of_process(given.threads).filter(|limit| limit.bytes < options.memory) else {
         return Ok((options, None));
@@ -115,8 +116,14 @@ pub fn encode(
         encoder.read_from(input)?;
     } else {
         // A stream's length is known once it has been read.
-        let len = encoder.read_from(reporter.watch(input, "reading", None))?;
-        encoder.on_progress(report(reporter, Some(len)));
+        let mut input = reporter.watch(input, "reading", None);
+        while let Err(error) = encoder.read_from(&mut input) {
+            match error {
+                EncodeError::Read(error) if FlushIsDue::is(&error) => encoder.flush_input()?,
+                error => return Err(error.into()),
+            }
+        }
+        encoder.on_progress(report(reporter, Some(input.position())));
     }
     Ok(encoder.finish_with_saving()?.1)
 }

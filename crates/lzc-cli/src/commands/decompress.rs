@@ -1,14 +1,12 @@
 //! `lzc decompress`, and the decoding that `test` and `bench` share.
 
-use std::fs::File;
 use std::io::{self, BufReader, Read, Write};
 
-use anyhow::{Result, anyhow};
+use anyhow::{Error, Result, anyhow};
 
 use super::arguments::Settings;
 use super::files::{self, Budget, Input, Output};
 use super::messages::grouped;
-use super::progress::Display;
 use super::rewindable::Rewindable;
 use super::system::limits::{self, Limit};
 use super::system::process;
@@ -42,10 +40,10 @@ impl Decoding {
         // The decoder's own threads are few and small. Counting one keeps this limit no lower than any compression's.
         let limit = limits::tightest([settings.memory.or(half), limits::of_process(1).map(Limit::less_others)]);
         let options = DecodeOptions {
-            disk: None,
+            disk: settings.disk(),
             threads: settings.options.threads,
             memory: limit.map(|limit| limit.bytes),
-            spool_directory: Some(std::env::temp_dir()),
+            spool_directory: Some(process::temporary_directory()),
             reference: settings.reference(),
         };
         Self { options, reference_name: settings.patch_from.as_ref().map_or_else(String::new, |it| it.name.clone()) }
@@ -66,24 +64,25 @@ impl Decoding {
         output: &mut Output,
         pass_other_data: bool,
     ) -> Result<()> {
-        let display = Display::start(settings, input, output, "decoding");
+        let display = files::display(settings, input, output, "decoding");
         let mut options = self.options.clone();
-        if let Some(seat) = input.seat() {
-            (options.threads, options.spool_directory) = (seat.threads, None);
+        if let Some(allotment) = input.allotment() {
+            (options.threads, options.spool_directory) = (allotment.threads, None);
             options.memory = Some(options.memory.map_or(SHARE, |limit| limit.min(SHARE)));
         }
-        let read_back = input.seat().is_none().then(|| output.for_reading_back()).flatten();
+        let reads_back = input.allotment().is_none();
         let (len, is_ready) = (input.expected_len(), input.readiness());
         let input = display.reporter().watch(input, "decoding", len);
         if !pass_other_data {
-            return self.decode(input, is_ready, &options, output, read_back).0;
+            return self.decode(input, is_ready, &options, output, reads_back).0;
         }
 
         let (mut input, mut start) = (Rewindable::new(input), Vec::new());
         input.by_ref().take(MAGIC.len() as u64).read_to_end(&mut start)?;
         let mut other_data = 0;
         if start == MAGIC {
-            let (decoded, end) = self.decode(start.as_slice().chain(&mut input), is_ready, &options, output, read_back);
+            let (decoded, end) =
+                self.decode(start.as_slice().chain(&mut input), is_ready, &options, output, reads_back);
             let Err(error) = decoded else { return Ok(()) };
             let Some(&DecodeError::TrailingBytes { offset }) = error.downcast_ref() else { return Err(error) };
             // The zeros that were taken for padding belong to the other data.
@@ -94,9 +93,12 @@ impl Decoding {
         Ok(())
     }
 
-    /// Decodes an input that never has to be waited for.
-    pub fn stream(&self, input: impl Read, mut output: impl Write) -> Result<()> {
-        self.decode(input, || true, &self.options, &mut output, None).0
+    /// Decodes with no display and no file to read back.
+    pub fn stream(&self, input: impl Read, output: impl Write) -> Result<()> {
+        Decoder::with_options(input, &self.options)
+            .write_to(output)
+            .map(drop)
+            .map_err(|error| self.explain(error, false))
     }
 
     /// Also returns where the last whole member ends, if what follows is no archive.
@@ -105,20 +107,30 @@ impl Decoding {
         mut input: impl Read,
         is_ready: impl FnMut() -> bool + Send + 'static,
         options: &DecodeOptions,
-        output: &mut dyn Write,
-        read_back: Option<(File, u64)>,
+        output: &mut Output,
+        reads_back: bool,
     ) -> (Result<()>, u64) {
         let mut decoder = Decoder::with_options(&mut input as &mut dyn Read, options);
         decoder.read_ahead_while(is_ready);
-        let decoded = match read_back {
-            Some((file, offset)) => decoder.write_to_file(output, file, offset),
-            None => decoder.write_to(output),
+        let decoded = match reads_back.then(|| output.for_reading_back()).flatten() {
+            Some((file, offset)) => decoder.write_to_file(&mut *output as &mut dyn Write, file, offset),
+            None => decoder.write_to(&mut *output as &mut dyn Write),
         };
-        let explain = |error| match error {
+        // The decoder still holds its descriptor of the output.
+        let confirmed = output.confirm();
+        let decoded = decoded.map(drop).map_err(|error| self.explain(error, !output.is_stream()));
+        (confirmed.map_err(Into::into).and(decoded), decoder.end_of_members())
+    }
+
+    /// Adds what the user can do about an error.
+    fn explain(&self, error: DecodeError, output_is_lost: bool) -> Error {
+        match error {
             DecodeError::MissingReference { .. } => anyhow!("{error}; name it with --patch-from"),
             DecodeError::WrongReference { .. } => anyhow!("{}: {error}", self.reference_name),
+            DecodeError::Damaged { .. } | DecodeError::Truncated { .. } if output_is_lost => {
+                anyhow!("{error}; `lzc -dc` saves what comes before")
+            }
             error => error.into(),
-        };
-        (decoded.map(drop).map_err(explain), decoder.end_of_members())
+        }
     }
 }

@@ -14,6 +14,7 @@ mod parse;
 mod patch;
 mod progress;
 mod rewindable;
+mod signatures;
 mod sizes;
 mod stats;
 mod system;

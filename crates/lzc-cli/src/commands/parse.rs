@@ -9,7 +9,7 @@ use lz_core::Phrase;
 use super::arguments::{PairFormat, Settings};
 use super::exact::Exact;
 use super::files;
-use super::progress::{Display, Done};
+use super::progress::Done;
 
 /// The phrases in one write.
 const BATCH: usize = 4096;
@@ -17,7 +17,7 @@ const BATCH: usize = 4096;
 pub fn run(settings: &Settings) -> Result<()> {
     let (exact, format) = (Exact::new(settings), settings.options.format);
     files::for_each(settings, |input, output| {
-        let display = Display::start(settings, input, output, "reading");
+        let display = files::display(settings, input, output, "reading");
         let reporter = display.reporter();
         let parser = exact.read(input, &reporter)?;
         ensure!(format != PairFormat::U40 || parser.text_len() <= 1 << 40, "too long for u40; use u64");

@@ -1,38 +1,70 @@
 //! `--patch-from`: the reference, and the file that must not be lost.
 
 use std::fs::{File, Metadata};
-use std::io::{self, Seek};
-use std::os::unix::fs::{FileTypeExt, MetadataExt};
+use std::io::{self, IsTerminal, Read, Seek};
+use std::os::unix::fs::{FileExt, FileTypeExt, MetadataExt};
 use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
 
 use super::messages::escape;
+use super::signatures::{HEAD_LEN, compressed_format};
+use super::system::process::{Blocking, temporary_directory};
+use super::system::start::inherited;
 use crate::Reference;
+use crate::size::Size;
 
 pub struct PatchFrom {
     pub reference: Reference,
     pub name: String,
+    /// The temporary space that its copy takes, if it needed one.
+    pub copied: u64,
+    compressed: Option<&'static str>,
     metadata: Metadata,
 }
 
 impl PatchFrom {
-    /// Opens the reference. One that can be read only once, such as `<(...)`, is copied to a file with no name.
-    pub fn open(path: &Path) -> Result<Self> {
-        let name = escape(path);
-        let mut file = File::open(path).with_context(|| format!("cannot open the reference {name}"))?;
+    /// Opens the reference. One that can be read only once, such as `<(...)`, is copied to a file with no name, of at
+    /// most `disk` bytes.
+    pub fn open(path: &Path, disk: Option<u64>) -> Result<Self> {
+        let (name, file) = match path == "-" {
+            true => ("on standard input".into(), inherited(libc::STDIN_FILENO)),
+            false => (escape(path), File::open(path)),
+        };
+        let mut file = file.with_context(|| format!("cannot open the reference {name}"))?;
         let metadata = file.metadata()?;
         let kind = metadata.file_type();
         ensure!(!kind.is_dir(), "the reference {name} is a directory");
-        if !kind.is_file() && !kind.is_block_device() {
-            let directory = std::env::temp_dir();
-            let copy = |mut copy: File| io::copy(&mut file, &mut copy).and_then(|_| copy.rewind()).map(|()| copy);
-            file = tempfile::tempfile_in(&directory).and_then(copy).with_context(|| {
+        ensure!(!file.is_terminal(), "the reference {name} is a terminal");
+        let mut copied = 0;
+        if !kind.is_file() && !kind.is_block_device() || file.stream_position().is_ok_and(|position| position > 0) {
+            let directory = temporary_directory();
+            (file, copied) = copy_into(&directory, &file, disk.unwrap_or(u64::MAX)).with_context(|| {
                 format!("cannot copy the reference {name} to a temporary file in {}", escape(&directory))
             })?;
         }
+        let mut start = [0; HEAD_LEN];
+        let compressed = file.read_at(&mut start, 0).ok().and_then(|len| compressed_format(&start[..len]));
         let reference = Reference::from_file(file).with_context(|| format!("cannot read the reference {name}"))?;
-        Ok(Self { reference, name, metadata })
+        Ok(Self { reference, name, copied, compressed, metadata })
+    }
+
+    /// Why a patch against this reference would save nothing, and what to do.
+    pub fn uselessness(&self, inflates: bool) -> Option<String> {
+        let name = &self.name;
+        if self.reference.size() == 0 {
+            return Some(format!(
+                "the reference {name} is empty, so the patch saves nothing; check it, or leave out --patch-from"
+            ));
+        }
+        let format = self.compressed?;
+        let advice = match format {
+            "gzip" | "zip" if inflates => return None,
+            "zip" => "unpack it, or add --inflate".into(),
+            "gzip" => "unpack it, as with --patch-from <(gzip -dc FILE), or add --inflate".into(),
+            _ => format!("unpack it, as with --patch-from <({format} -dc FILE)"),
+        };
+        Some(format!("the reference {name} is in {format} format, so the patch may save little; {advice}"))
     }
 
     /// Whether the stream that `other` describes was read to its end for the reference.
@@ -46,4 +78,11 @@ impl PatchFrom {
         kind.is_file() && (ours.dev(), ours.ino()) == (other.dev(), other.ino())
             || kind.is_block_device() && ours.file_type() == kind && ours.rdev() == other.rdev()
     }
+}
+
+fn copy_into(directory: &Path, stream: &File, most: u64) -> Result<(File, u64)> {
+    let mut copy = tempfile::tempfile_in(directory)?;
+    let len = io::copy(&mut Blocking(stream).take(most), &mut copy)?;
+    ensure!(len < most || Blocking(stream).read(&mut [0])? == 0, "--disk allows only {}", Size(most));
+    Ok((copy, len))
 }

@@ -9,7 +9,6 @@ use std::time::{Duration, Instant};
 use indicatif::{FormattedDuration, ProgressBar, ProgressStyle};
 
 use super::arguments::Settings;
-use super::files::{Input, Output};
 use super::messages::say;
 use crate::size::Size;
 
@@ -65,6 +64,12 @@ pub struct Watched<R> {
     position: u64,
 }
 
+impl<R> Watched<R> {
+    pub fn position(&self) -> u64 {
+        self.position
+    }
+}
+
 impl<R: Read> Read for Watched<R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let count = self.reader.read(buffer)?;
@@ -81,24 +86,16 @@ pub struct Display {
 }
 
 impl Display {
-    const NONE: Self = Self { reporter: Reporter(None), painter: None };
-    pub const ROUND_PHASE: &str = "working";
+    pub const NONE: Self = Self { reporter: Reporter(None), painter: None };
 
-    pub fn start(settings: &Settings, input: &Input, output: &Output, phase: &str) -> Self {
-        // A bar would be mixed up with what is typed or streamed on the same screen.
-        let screen_in_use = || input.is_terminal() || settings.verb.streams_output() && output.is_terminal();
-        match input.seat() {
-            Some(_) => Self::NONE,
-            None => Self::new(settings, input.name(), phase, input.expected_len(), screen_in_use),
-        }
-    }
-
-    /// The one display for the files that are done side by side, `len` bytes in all.
-    pub fn of_round(settings: &Settings, name: String, len: u64) -> Self {
-        Self::new(settings, name, Self::ROUND_PHASE, Some(len), || false)
-    }
-
-    fn new(settings: &Settings, name: String, phase: &str, len: Option<u64>, screen_in_use: impl Fn() -> bool) -> Self {
+    /// Starts to show the work on `len` bytes. Unless `--progress` is given, it leaves a screen that is in use alone.
+    pub fn start(
+        settings: &Settings,
+        name: String,
+        phase: &str,
+        len: Option<u64>,
+        screen_in_use: impl Fn() -> bool,
+    ) -> Self {
         let delay = match settings.options.progress {
             true => Duration::ZERO,
             false if !settings.options.quiet && io::stderr().is_terminal() && !screen_in_use() => SECOND,

@@ -13,7 +13,7 @@ use super::arguments::Settings;
 use super::exact::Exact;
 use super::files::{self, Input};
 use super::messages::{grouped, json_line, ratio, unicode_name};
-use super::progress::{Display, Done, Reporter};
+use super::progress::{Done, Reporter};
 use super::system::process::peak_resident;
 use crate::levels::EliasSizes;
 use crate::size::Size;
@@ -24,7 +24,7 @@ pub fn run(settings: &Settings) -> Result<()> {
     let exact = Exact::new(settings);
     let mut separator = "";
     files::for_each(settings, |input, output| {
-        let display = Display::start(settings, input, output, "reading");
+        let display = files::display(settings, input, output, "reading");
         let report = measure(&exact, input, &display.reporter())?;
         drop(display);
         let text = match settings.options.json {

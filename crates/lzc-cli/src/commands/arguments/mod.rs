@@ -81,6 +81,11 @@ impl Settings {
         self.patch_from.as_ref().map(|patch_from| patch_from.reference.clone())
     }
 
+    /// What `--disk` leaves once the reference has its copy.
+    pub fn disk(&self) -> Option<u64> {
+        Some(self.options.disk? - self.patch_from.as_ref().map_or(0, |patch_from| patch_from.copied))
+    }
+
     /// Says something unless `-q` was given.
     pub fn warn(&self, message: impl Display) {
         if !self.options.quiet {
@@ -98,7 +103,7 @@ impl Settings {
 
 pub fn read(mut arguments: Vec<OsString>) -> Result<Request> {
     let command = command();
-    words::check_levels(&command, &arguments)?;
+    words::check_habits(&command, &arguments)?;
     subcommand::move_to_front(&command, &mut arguments)?;
     let matches = match command.try_get_matches_from(arguments) {
         Ok(matches) => matches,
@@ -132,8 +137,12 @@ fn settings(subcommand: Option<Verb>, matches: &ArgMatches) -> Result<Settings> 
     if let Some(level) = settings.level().filter(|level| verb.is_exact() && !(4..=RIGHTMOST_LEVEL).contains(level)) {
         bail!("-{level} does not go with `lzc {}`, which is always exact", verb.name());
     }
-    let reference = settings.options.patch_from.as_deref().filter(|_| verb != Verb::List);
-    settings.patch_from = reference.map(PatchFrom::open).transpose()?;
+    let reference = settings.options.patch_from.as_deref().filter(|_| verb != Verb::List && !settings.options.quick);
+    settings.patch_from = reference.map(|path| PatchFrom::open(path, settings.options.disk)).transpose()?;
+    let for_making = settings.patch_from.as_ref().filter(|_| verb.compresses());
+    if let Some(warning) = for_making.and_then(|it| it.uselessness(settings.options.inflate)) {
+        settings.warn(warning);
+    }
     Ok(settings)
 }
 

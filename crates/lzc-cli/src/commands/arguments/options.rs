@@ -53,7 +53,7 @@ pub struct Options {
     /// Remove the input once its output is safely on the disk
     #[arg(long)]
     pub rm: bool,
-    /// When decompressing to a file, write zeros and leave no holes
+    /// Read the holes of an input, and leave none in an output
     #[arg(long)]
     pub no_sparse: bool,
     /// Take the files under each directory, following no links

@@ -24,8 +24,7 @@ pub fn use_of(id: &str, verb: Verb) -> Use {
     let unless_exact = if verb.is_exact() { Refused } else { Ignored };
     let (applies, otherwise) = match id {
         "decompress" | "test" | "list" => (false, Ignored),
-        "stdout" | "keep" | "rm" | "no_name" => (verb.converts(), Ignored),
-        "no_sparse" => (verb == Decompress, Ignored),
+        "stdout" | "keep" | "rm" | "no_name" | "no_sparse" => (verb.converts(), Ignored),
         "suffix" => (verb == Compress || verb.reads_archives(), Ignored),
         "verbose" => (matches!(verb, Compress | Decompress | Test), Ignored),
         "memory" | "progress" | "threads" => (verb != List, Ignored),
@@ -89,6 +88,9 @@ pub fn check(verb: Verb, options: &Options, matches: &ArgMatches) -> Result<()> 
         options.append_to.as_ref().is_none_or(|store| store != "-"),
         "--append-to takes a file, not standard output"
     );
+    let both_read_stdin =
+        options.patch_from.as_ref().is_some_and(|it| it == "-") && options.files.iter().any(|it| it == "-");
+    ensure!(!both_read_stdin || verb == Verb::List, "standard input is the reference, so the input must be a file");
     if let Some(name) = &options.name {
         ensure!(options.append_to.is_some(), "--name names the entry that --append-to adds, and there is none");
         ensure!(!several && !options.recursive, "--name takes one input");

@@ -6,13 +6,15 @@
 use std::ffi::OsString;
 use std::fs;
 
-use anyhow::{Result, bail};
+use anyhow::{Result, bail, ensure};
 use clap::Command;
 
 use super::words::options_in;
 use crate::commands::messages::escape;
 
 const HELP: &str = "help";
+/// What other programs call decompression.
+const LIKE_DECOMPRESS: [&str; 8] = ["d", "e", "x", "expand", "extract", "uncompress", "unpack", "unzip"];
 
 /// Moves a subcommand that follows options to the front, the only place where clap is to look for one.
 pub fn move_to_front(command: &Command, arguments: &mut Vec<OsString>) -> Result<()> {
@@ -22,6 +24,13 @@ pub fn move_to_front(command: &Command, arguments: &mut Vec<OsString>) -> Result
         if !argument.starts_with('-') || argument == "-" {
             if argument == HELP && fs::symlink_metadata(HELP).is_err() {
                 return ask_for_help(command, arguments, index);
+            }
+            if LIKE_DECOMPRESS.contains(&&*argument)
+                && arguments.len() > index + 1
+                && fs::symlink_metadata(&*argument).is_err()
+            {
+                let has_mode = arguments[index..].iter().any(|word| names_a_mode(command, &word.to_string_lossy()));
+                ensure!(has_mode, "there is no command or file `{argument}`; `lzc -d` decompresses");
             }
             if index == 1 || command.find_subcommand(&*argument).is_none() {
                 break;
@@ -35,13 +44,18 @@ pub fn move_to_front(command: &Command, arguments: &mut Vec<OsString>) -> Result
             break;
         }
         let Some((options, value_follows)) = options_in(command, &argument) else { break };
-        if options.iter().any(|option| matches!(option.get_short(), Some('d' | 't' | 'l'))) {
+        if names_a_mode(command, &argument) {
             break;
         }
         recursive |= options.iter().any(|option| option.get_short() == Some('r'));
         index += 1 + usize::from(value_follows);
     }
     Ok(())
+}
+
+fn names_a_mode(command: &Command, word: &str) -> bool {
+    let options = word.starts_with('-').then(|| options_in(command, word)).flatten();
+    options.is_some_and(|(options, _)| options.iter().any(|option| matches!(option.get_short(), Some('d' | 't' | 'l'))))
 }
 
 /// Turns `help [COMMAND]` into `[COMMAND] --help`.

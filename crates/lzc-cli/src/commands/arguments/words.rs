@@ -5,12 +5,16 @@ use std::ffi::OsString;
 use anyhow::{Result, ensure};
 use clap::{Arg, Command};
 
-/// Refuses `-19`, which clap would read as `-1 -9`, and `-0`.
-pub fn check_levels(command: &Command, arguments: &[OsString]) -> Result<()> {
+/// Refuses `-19`, which clap would read as `-1 -9`, `-0`, and zstd's `--long`.
+pub fn check_habits(command: &Command, arguments: &[OsString]) -> Result<()> {
     let takes_value = |letter| short_option(command, letter).is_some_and(|option| option.get_action().takes_values());
     let mut words = arguments.iter().skip(1).map(|word| word.to_string_lossy()).take_while(|word| word != "--");
     while let Some(word) = words.next() {
         let Some(letters) = word.strip_prefix('-') else { continue };
+        ensure!(
+            letters.split('=').next() != Some("-long"),
+            "there is no --long: far repeats are always found, and --window SIZE or --window all sets how far"
+        );
         if !letters.starts_with('-') {
             let flags = letters.split(takes_value).next().unwrap_or_default();
             for digits in flags.split(|letter: char| !letter.is_ascii_digit()) {

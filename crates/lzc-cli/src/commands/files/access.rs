@@ -14,31 +14,40 @@ static UMASK: LazyLock<u32> = LazyLock::new(|| {
     mask.bits() as _
 });
 
-/// The attributes that an output takes from its input.
+/// How much an output takes from its model.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Likeness {
+    /// It holds the same data: the owner, the whole mode and the times.
+    SameData,
+    /// It is the model's next version: all but the times.
+    NextVersion,
+    /// It is an ordinary new file, such as a report or the archive of a device, less the rights that the model withholds.
+    NoMoreRights,
+}
+
+/// The attributes that an output takes from another file, mostly its input.
 pub struct Model {
     metadata: Metadata,
     acl: io::Result<Option<Vec<u8>>>,
-    stands_in: bool,
+    likeness: Likeness,
 }
 
 impl Model {
-    /// An output that `stands_in` for its input gets the times, the owner and the whole mode. Any other, such as a report
-    /// or the archive of a device, is an ordinary new file, less the rights that the input withholds.
-    pub fn of(input: &File, metadata: &Metadata, stands_in: bool) -> Self {
-        Self { metadata: metadata.clone(), acl: acl::read(input), stands_in }
+    pub fn of(file: &File, metadata: &Metadata, likeness: Likeness) -> Self {
+        Self { metadata: metadata.clone(), acl: acl::read(file), likeness }
     }
 
-    /// Copies what the user's rights and the file system allow. Whatever fails leaves the file more private, not less.
-    pub fn copy_to(&self, file: &File) {
-        let (owner, group) = (self.metadata.uid(), self.metadata.gid());
-        if let (true, Ok(accessed), Ok(modified)) = (self.stands_in, self.metadata.accessed(), self.metadata.modified())
+    /// Copies all but the owner, as far as the user's rights and the file system allow. Whatever fails leaves the file
+    /// more private, not less. Returns the mode that it set.
+    pub fn copy_rights_to(&self, file: &File) -> u32 {
+        if let (Likeness::SameData, Ok(accessed), Ok(modified)) =
+            (self.likeness, self.metadata.accessed(), self.metadata.modified())
         {
             let _ = file.set_times(FileTimes::new().set_accessed(accessed).set_modified(modified));
         }
-        let same_owner_and_group = self.stands_in && fchown(file, Some(owner), Some(group)).is_ok();
-        let same_group = same_owner_and_group || fchown(file, None, Some(group)).is_ok();
-        let mode = mode_for(self.metadata.mode(), same_owner_and_group, same_group);
-        let mode = if self.stands_in { mode } else { (mode | 0o600) & 0o666 & !*UMASK };
+        let same_group = fchown(file, None, Some(self.metadata.gid())).is_ok();
+        let mode = mode_for(self.metadata.mode(), same_group);
+        let mode = if self.likeness == Likeness::NoMoreRights { (mode | 0o600) & 0o666 & !*UMASK } else { mode };
         // Entries inherited from the directory would come to life with the group's bits. Without the input's own
         // entries, the mode may admit someone whom they kept out.
         let same_entries = match &self.acl {
@@ -46,12 +55,28 @@ impl Model {
             Ok(Some(entries)) if same_group => acl::write(file, Some(entries)).is_ok(),
             _ => false,
         };
-        set_mode(file, if same_entries { mode } else { mode & 0o700 });
+        let mode = if same_entries { mode } else { mode & 0o700 };
+        set_mode(file, mode);
+        mode
+    }
+
+    /// Gives away a file that has `mode`. This comes last, since only its owner may change, link or rename it.
+    pub fn copy_owner_to(&self, file: &File, mode: u32) {
+        if self.likeness == Likeness::NoMoreRights
+            || fchown(file, Some(self.metadata.uid()), Some(self.metadata.gid())).is_err()
+        {
+            return;
+        }
+        // A change of owner clears these bits, and under another owner they would lend that one's rights.
+        let special_bits = self.metadata.mode() & 0o7000;
+        if special_bits != 0 {
+            set_mode(file, mode | special_bits);
+        }
     }
 }
 
-fn mode_for(mode: u32, same_owner: bool, same_group: bool) -> u32 {
-    let mode = mode & if same_owner && same_group { 0o7777 } else { 0o777 };
+fn mode_for(mode: u32, same_group: bool) -> u32 {
+    let mode = mode & 0o777;
     // Under another group, either class may hold people of the other, so both get what both had.
     let common = mode >> 3 & mode & 0o7;
     if same_group { mode } else { mode & 0o700 | common << 3 | common }
@@ -127,11 +152,10 @@ mod tests {
     use super::*;
 
     #[test]
-    fn a_lost_owner_or_group_never_widens_access() {
-        assert_eq!(mode_for(0o106750, true, true), 0o6750);
-        assert_eq!(mode_for(0o106750, false, true), 0o750);
-        assert_eq!(mode_for(0o100640, true, false), 0o600);
-        assert_eq!(mode_for(0o100664, false, false), 0o644);
-        assert_eq!(mode_for(0o100604, true, false), 0o600);
+    fn a_lost_group_never_widens_access() {
+        assert_eq!(mode_for(0o106750, true), 0o750);
+        assert_eq!(mode_for(0o100640, false), 0o600);
+        assert_eq!(mode_for(0o100664, false), 0o644);
+        assert_eq!(mode_for(0o100604, false), 0o600);
     }
 }

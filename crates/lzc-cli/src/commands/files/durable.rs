@@ -29,7 +29,7 @@ pub fn sync(files: &[&NewFile]) -> Vec<io::Result<()>> {
                 return Ok(());
             }
         }
-        new.file.sync_all()?;
+        sync_file(&new.file)?;
         let directory = directory_of(&new.path);
         if !directories.contains_key(directory) {
             directories.insert(directory.to_owned(), sync_directory(directory, &new.file));
@@ -39,10 +39,27 @@ pub fn sync(files: &[&NewFile]) -> Vec<io::Result<()>> {
     files.iter().map(sync_one).collect()
 }
 
+/// Syncs a file by the best means that its file system has.
+pub fn sync_file(file: &File) -> io::Result<()> {
+    match file.sync_all() {
+        // On macOS that is a full sync, which SMB and others lack.
+        Err(error) if is_unsupported(&error) => match rustix::fs::fsync(file).map_err(io::Error::from) {
+            Err(error) if is_unsupported(&error) => whole::sync(file),
+            result => result,
+        },
+        result => result,
+    }
+}
+
+fn is_unsupported(error: &io::Error) -> bool {
+    let codes = [libc::EINVAL, libc::ENOTSUP, libc::EOPNOTSUPP, libc::ENOSYS, libc::ENOTTY];
+    error.raw_os_error().is_some_and(|code| codes.contains(&code))
+}
+
 fn sync_directory(directory: &Path, inside: &File) -> io::Result<()> {
     match File::open(directory).and_then(|directory| directory.sync_all()) {
         // Some file systems have no such operation, and need none.
-        Err(error) if matches!(error.kind(), ErrorKind::InvalidInput | ErrorKind::Unsupported) => Ok(()),
+        Err(error) if is_unsupported(&error) => Ok(()),
         // A directory may take new files and yet not be readable.
         Err(error) if error.kind() == ErrorKind::PermissionDenied => whole::sync(inside),
         result => result,
@@ -81,7 +98,8 @@ mod whole {
 
     pub fn sync(file: &File) -> io::Result<()> {
         rustix::fs::sync();
-        file.sync_all()
+        // That may return before the writes are done, so it is no proof by itself.
+        Ok(rustix::fs::fsync(file)?)
     }
 
     pub fn is_reliable(_: &File) -> bool {

@@ -7,18 +7,26 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Result, ensure};
 
-use super::access::Model;
+use super::access::{Likeness, Model};
+use super::deadline::Deadline;
 use super::names;
 use super::read_ahead::ReadAhead;
-use super::rounds::Seat;
 use super::sparse_reader::SparseReader;
 use super::walk::Source;
-use crate::commands::arguments::Verb;
-use crate::commands::system::process::{blocking, is_readable};
+use crate::commands::arguments::{Settings, Verb};
+use crate::commands::system::process::{Blocking, blocking, is_readable};
 use crate::commands::system::start::inherited;
 
 /// A shorter input is read before a thread would have paid for itself.
 const SHORTEST_READ_AHEAD: u64 = 1 << 20;
+
+/// What a file in a round may take.
+#[derive(Clone, Copy)]
+pub struct Allotment {
+    /// The length for which memory was set aside.
+    pub len: u64,
+    pub threads: usize,
+}
 
 pub struct Input {
     file: File,
@@ -26,11 +34,12 @@ pub struct Input {
     /// The memory that a thread may read ahead into, and then that thread.
     ahead_memory: Option<usize>,
     ahead: Option<ReadAhead>,
+    deadline: Option<Deadline>,
     /// Where in the file the input starts.
     start: u64,
     path: PathBuf,
     source: Source,
-    seat: Option<Seat>,
+    allotment: Option<Allotment>,
     /// As it was before the first read.
     metadata: Metadata,
     expected_len: Option<u64>,
@@ -39,7 +48,7 @@ pub struct Input {
 
 impl Input {
     /// Opens an input. On a FIFO, this waits for a writer.
-    pub(super) fn open(path: &Path, source: Source, seat: Option<Seat>) -> Result<Self> {
+    pub(super) fn open(path: &Path, source: Source, allotment: Option<Allotment>, settings: &Settings) -> Result<Self> {
         let open = |flags| File::options().read(true).custom_flags(flags).open(path);
         let (file, start) = match source {
             Source::Operand => (open(libc::O_NOCTTY)?, 0),
@@ -55,16 +64,21 @@ impl Input {
         ensure!(!metadata.is_dir(), "is a directory");
         // Files under /proc claim to be empty.
         let expected_len = (metadata.is_file() && metadata.len() > 0).then(|| metadata.len().saturating_sub(start));
-        let sparse = SparseReader::for_file(&metadata);
+        // Some releases of ZFS report holes in data that has just been written.
+        let trusts_holes = !settings.options.rm && !settings.options.no_sparse;
+        let sparse = SparseReader::for_file(&metadata).filter(|_| trusts_holes);
+        let flush_after =
+            settings.options.flush_after.filter(|_| settings.verb == Verb::Compress && !metadata.is_file());
         Ok(Self {
             file,
             sparse,
             ahead_memory: None,
             ahead: None,
+            deadline: flush_after.map(Deadline::new),
             start,
             path: path.to_owned(),
             source,
-            seat,
+            allotment,
             metadata,
             expected_len,
             bytes_read: 0,
@@ -72,19 +86,26 @@ impl Input {
     }
 
     /// What the work may take, if other files are being done at the same time.
-    pub fn seat(&self) -> Option<Seat> {
-        self.seat
+    pub fn allotment(&self) -> Option<Allotment> {
+        self.allotment
     }
 
     /// What a new output is to be modelled on. A descriptor is no file of its own, and gives nothing.
     pub(super) fn model(&self, verb: Verb) -> Option<Model> {
         let is_file = !matches!(self.source, Source::Descriptor(_));
-        is_file.then(|| Model::of(&self.file, &self.metadata, verb.converts() && self.metadata.is_file()))
+        let likeness =
+            if verb.converts() && self.metadata.is_file() { Likeness::SameData } else { Likeness::NoMoreRights };
+        is_file.then(|| Model::of(&self.file, &self.metadata, likeness))
     }
 
     /// If the input is no regular file and turns out to be long, has a thread read up to `memory` bytes ahead.
     pub fn read_ahead(&mut self, memory: usize) {
-        self.ahead_memory = (!self.metadata.is_file()).then_some(memory);
+        self.ahead_memory = (!self.metadata.is_file() && !self.is_live()).then_some(memory);
+    }
+
+    /// Whether it is a stream under `--flush-after`, whose reads end in [`FlushIsDue`](super::FlushIsDue) now and then.
+    pub fn is_live(&self) -> bool {
+        self.deadline.is_some()
     }
 
     /// If the input can be read again: a way to do so, and where it starts.
@@ -147,10 +168,13 @@ impl Read for Input {
         let count = match (&mut self.ahead, &mut self.sparse) {
             (Some(ahead), _) => ahead.read(buffer),
             (None, Some(sparse)) => blocking(&self.file, libc::POLLIN, |file| sparse.read(file, buffer)),
-            (None, None) => blocking(&self.file, libc::POLLIN, |mut file| file.read(buffer)),
+            (None, None) => match &mut self.deadline {
+                Some(deadline) => deadline.read(&self.file, || Blocking(&self.file).read(buffer)),
+                None => Blocking(&self.file).read(buffer),
+            },
         }?;
         self.bytes_read += count as u64;
-        if self.seat.is_some_and(|seat| self.bytes_read > seat.len) {
+        if self.allotment.is_some_and(|allotment| self.bytes_read > allotment.len) {
             return Err(io::Error::other("it has outgrown its share of the memory"));
         }
         Ok(count)

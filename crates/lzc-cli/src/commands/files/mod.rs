@@ -1,6 +1,7 @@
 //! From the operands to an open input and output, and safely back to the disk. Every subcommand goes this one way.
 
 mod access;
+mod deadline;
 mod durable;
 mod input;
 mod names;
@@ -8,119 +9,14 @@ mod output;
 mod read_ahead;
 mod removal;
 mod rounds;
+mod run;
 mod sparse_reader;
 mod sparse_writer;
 mod temporary;
 mod walk;
 
-use std::io::Write;
-use std::path::Path;
-
-use anyhow::{Result, bail};
-
+pub use deadline::FlushIsDue;
 pub use input::Input;
-pub use output::Output;
+pub use output::{Output, print};
 pub use rounds::{Budget, for_each_at_once};
-
-use super::arguments::Settings;
-use super::messages::{AlreadyReported, say};
-use removal::Removal;
-use rounds::Seat;
-use walk::{Source, Visit};
-
-/// Runs `work` on every input with its output, one at a time. A failure is reported, and the other inputs are still done.
-pub fn for_each(settings: &Settings, mut work: impl FnMut(&mut Input, &mut Output) -> Result<()>) -> Result<()> {
-    let mut run = Run::new(settings);
-    walk::visit(settings, |path, visit| match visit {
-        Visit::Tree => {}
-        Visit::Input(source) => run.alone(path, source, &mut work),
-        Visit::Failure(error) => run.report(path, Err(error)),
-    });
-    run.end()
-}
-
-/// Writes text that belongs to no input to standard output.
-pub fn print(text: &[u8]) -> Result<()> {
-    Ok(Output::standard()?.write_all(text)?)
-}
-
-/// How the inputs have fared so far.
-struct Run<'a> {
-    settings: &'a Settings,
-    failed: bool,
-    stdout_broken: bool,
-}
-
-impl<'a> Run<'a> {
-    fn new(settings: &'a Settings) -> Self {
-        Self { settings, failed: false, stdout_broken: false }
-    }
-
-    /// Does one input from start to end, with all the threads and all the memory.
-    fn alone(&mut self, path: &Path, source: Source, work: impl FnOnce(&mut Input, &mut Output) -> Result<()>) {
-        // Whatever followed a failed write would be lost too.
-        if self.stdout_broken {
-            return;
-        }
-        let settings = self.settings;
-        let with_suffix = (source == Source::Operand).then(|| names::archive_meant_by(settings, path)).flatten();
-        let path = with_suffix.as_deref().unwrap_or(path);
-        let work = |input: &mut Input, output: &mut Output| {
-            work(input, output).inspect_err(|_| self.stdout_broken = output.is_standard_output() && output.has_failed())
-        };
-        let result = process(settings, path, source, None, work)
-            .and_then(|removal| Removal::sync(Vec::from_iter(removal)).try_for_each(|synced| synced.remove(settings)));
-        self.report(path, result);
-    }
-
-    fn report(&mut self, path: &Path, result: Result<()>) {
-        if let Err(error) = result {
-            say(format_args!("{}: {error:#}", names::shown(path)));
-            self.failed = true;
-        }
-    }
-
-    fn end(self) -> Result<()> {
-        if self.failed { Err(AlreadyReported.into()) } else { Ok(()) }
-    }
-}
-
-/// Turns one input into its output, and returns what `--rm` has left to do. A failure leaves no new file.
-fn process(
-    settings: &Settings,
-    path: &Path,
-    source: Source,
-    seat: Option<Seat>,
-    work: impl FnOnce(&mut Input, &mut Output) -> Result<()>,
-) -> Result<Option<Removal>> {
-    let options = &settings.options;
-    // A name that does not suit matters less than a file that is not there.
-    let target =
-        names::target(settings, path).map_err(|unsuited| path.metadata().map_or_else(Into::into, |_| unsuited))?;
-    let mut input = Input::open(path, source, seat)?;
-    if settings.patch_from.as_ref().is_some_and(|patch_from| patch_from.has_drained(input.metadata())) {
-        bail!("this pipe is the reference, and cannot be read twice");
-    }
-    if settings.verb.reads_archives() && input.is_terminal() && !options.force {
-        let hint = if Path::new(settings.verb.name()).exists() { names::LIKE_A_SUBCOMMAND } else { "" };
-        bail!("an archive is not read from a terminal; name a file, or use -f{hint}");
-    }
-    let mut output = Output::open(target, &input, settings)?;
-    if settings.writes_binary() && output.is_terminal() && !options.force {
-        bail!("binary data is not written to a terminal; redirect it, or use -f (see `lzc --help`)");
-    }
-
-    // Even after a failure, a stream is owed the zeros that came before it.
-    let (worked, flushed) = (work(&mut input, &mut output), output.flush());
-    worked?;
-    flushed?;
-
-    let converts = settings.verb.converts();
-    let removes = converts && options.rm && output.is_new_file() && !matches!(source, Source::Descriptor(_));
-    if converts && !removes && input.was_modified() {
-        settings.warn(format_args!("{}: it changed while it was read", input.name()));
-    }
-    // The outputs of a round are synced together, once they all have their names.
-    let new_file = output.finish(removes && seat.is_none())?;
-    Ok(new_file.filter(|_| removes).map(|new_file| Removal::new(&input, new_file)))
-}
+pub use run::{display, for_each};

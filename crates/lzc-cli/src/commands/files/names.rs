@@ -39,7 +39,7 @@ pub fn target(settings: &Settings, input: &Path) -> Result<Target> {
         _ if options.stdout || is_dash(input) || is_descriptor(input) => Target::StandardOutput,
         (Verb::Compress, None) => {
             let is_archive = without_suffix(input, suffix).is_some();
-            ensure!(options.force || !is_archive, "already has the suffix {}; use -f to go on", escape(suffix));
+            ensure!(options.force || !is_archive, "already has the suffix {}; use -d to decompress it", escape(suffix));
             Target::Derived(with_suffix(input, suffix))
         }
         (Verb::Decompress, None) => {

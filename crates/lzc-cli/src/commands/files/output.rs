@@ -2,13 +2,13 @@
 
 use std::fs::{self, File};
 use std::io::{self, ErrorKind, IsTerminal, Seek, Write};
-use std::os::fd::AsRawFd;
 use std::os::unix::fs::OpenOptionsExt;
 use std::path::Path;
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use rustix::fs::{OFlags, fcntl_getfl};
 
+use super::access::{Likeness, Model};
 use super::durable::NewFile;
 use super::input::Input;
 use super::names::{self, Target};
@@ -16,7 +16,7 @@ use super::sparse_writer::SparseWriter;
 use super::temporary::Temporary;
 use crate::commands::arguments::{Settings, Verb};
 use crate::commands::messages::escape;
-use crate::commands::system::process::blocking;
+use crate::commands::system::process::{blocking, close, reopen_for_reading};
 use crate::commands::system::start::inherited;
 
 /// An output that holds nothing back but a hole at its end, until `flush`. Dropped before [`Output::finish`], it leaves
@@ -26,6 +26,7 @@ pub struct Output {
     sparse: Option<SparseWriter>,
     name: String,
     bytes_written: u64,
+    bytes_confirmed: u64,
     failed: bool,
 }
 
@@ -42,9 +43,17 @@ impl Sink {
     fn at(path: &Path, named_by_user: bool, input: &Input, settings: &Settings) -> Result<Self> {
         let (name, force) = (escape(path), settings.options.force);
         let entry = fs::symlink_metadata(path);
+        let (mut model, mut replaces_reference) = (input.model(settings.verb), false);
         if let Some(behind_links) = entry.as_ref().ok().and_then(|_| fs::metadata(path).ok()) {
             ensure!(!input.is_stored_in(&behind_links), "the output {name} is the input itself");
-            ensure!(!settings.is_reference(&behind_links), "the output {name} is the reference");
+            if settings.is_reference(&behind_links) {
+                let is_replaceable = named_by_user && behind_links.is_file() && !names::is_descriptor(path);
+                ensure!(settings.verb == Verb::Decompress && is_replaceable, "the output {name} is the reference");
+                ensure!(force, "the output {name} is the reference; use -f to replace it");
+                let like_the_reference = |file| Model::of(&file, &behind_links, Likeness::NextVersion);
+                model = model.or_else(|| File::open(path).ok().map(like_the_reference));
+                replaces_reference = true;
+            }
             ensure!(!behind_links.is_dir(), "the output {name} is a directory");
             if named_by_user && (!behind_links.is_file() || names::is_descriptor(path)) {
                 let mut options = File::options();
@@ -63,8 +72,9 @@ impl Sink {
             }
             Err(error) => return Err(error).context(format!("cannot create {name}")),
         }
-        let (file, temporary) = Temporary::beside(path, force, input.model(settings.verb))
+        let (file, mut temporary) = Temporary::beside(path, force, model)
             .map_err(|error| anyhow!("cannot create {name}: {error}{}", way_round(&error)))?;
+        temporary.always_synced = replaces_reference;
         Ok(Self::New(file, Box::new(temporary)))
     }
 
@@ -85,8 +95,15 @@ fn way_round(error: &io::Error) -> &'static str {
     }
 }
 
+/// Writes text that belongs to no input to standard output.
+pub fn print(text: &[u8]) -> Result<()> {
+    let mut output = Output::standard()?;
+    output.write_all(text)?;
+    Ok(output.confirm()?)
+}
+
 impl Output {
-    pub(super) fn standard() -> Result<Self> {
+    fn standard() -> Result<Self> {
         let file = inherited(libc::STDOUT_FILENO).context("cannot write standard output")?;
         Ok(Self::new(Sink::StandardOutput(file), "standard output".into()))
     }
@@ -102,6 +119,11 @@ impl Output {
             Target::Named(path) => Self::new(Sink::at(&path, true, input, settings)?, escape(path)),
             Target::Derived(path) => Self::new(Sink::at(&path, false, input, settings)?, escape(path)),
         };
+        if input.is_live() && output.is_new_file() {
+            // What is flushed must be within a reader's reach, and outlast the run.
+            let name = output.name.clone();
+            output = Self::new(output.finish(false)?.map_or(Sink::Nowhere, |new| Sink::InPlace(new.file)), name);
+        }
         let wants_holes = settings.verb == Verb::Decompress && !settings.options.no_sparse;
         output.sparse = match &output.sink {
             Sink::Nowhere => None,
@@ -118,7 +140,7 @@ impl Output {
     }
 
     fn new(sink: Sink, name: String) -> Self {
-        Self { sink, sparse: None, name, bytes_written: 0, failed: false }
+        Self { sink, sparse: None, name, bytes_written: 0, bytes_confirmed: 0, failed: false }
     }
 
     /// If the output is a regular file that may be read: a way to read it, and where the next flushed byte will lie.
@@ -130,8 +152,17 @@ impl Output {
         let metadata = file.metadata().ok().filter(|metadata| metadata.is_file())?;
         let appends = fcntl_getfl(file).ok()?.contains(OFlags::APPEND);
         let offset = if appends { metadata.len() } else { file.stream_position().ok()? };
-        // A redirection is open for writing only.
-        Some((File::open(format!("/proc/self/fd/{}", file.as_raw_fd())).ok()?, offset))
+        Some((reopen_for_reading(file)?, offset))
+    }
+
+    /// Flushes, and closes a duplicate of the descriptor. FUSE and CIFS report a failed write to the first `close` only,
+    /// so this must come before any other descriptor of the file is dropped, that of [`Self::for_reading_back`] too.
+    pub fn confirm(&mut self) -> io::Result<()> {
+        self.flush()?;
+        let Some(file) = self.sink.file().filter(|_| self.bytes_confirmed < self.bytes_written) else { return Ok(()) };
+        file.try_clone().and_then(close).map_err(|error| self.fail(error))?;
+        self.bytes_confirmed = self.bytes_written;
+        Ok(())
     }
 
     pub fn bytes_written(&self) -> u64 {
@@ -146,6 +177,11 @@ impl Output {
         matches!(self.sink, Sink::StandardOutput(_))
     }
 
+    /// Whether what has been written stays after a failure.
+    pub fn is_stream(&self) -> bool {
+        matches!(self.sink, Sink::StandardOutput(_) | Sink::InPlace(_))
+    }
+
     pub fn is_new_file(&self) -> bool {
         matches!(self.sink, Sink::New(..))
     }
@@ -157,8 +193,8 @@ impl Output {
     /// Gives a new file its attributes and its name. If `synced`, its bytes are on the disk before it has the name.
     pub(super) fn finish(self, synced: bool) -> Result<Option<NewFile>> {
         let Sink::New(file, temporary) = self.sink else { return Ok(None) };
-        match temporary.commit(&file, synced) {
-            Ok(path) => Ok(Some(NewFile { file, path })),
+        match temporary.commit(file, synced) {
+            Ok(new_file) => Ok(Some(new_file)),
             Err(error) if error.kind() == ErrorKind::AlreadyExists => {
                 bail!("{} appeared during the run and already exists; use -f to replace it", self.name)
             }

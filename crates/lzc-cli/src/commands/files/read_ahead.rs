@@ -37,7 +37,10 @@ impl ReadAhead {
             }
             chunk.truncate(len);
             if filled.send(Ok(chunk)).is_err() || len < CHUNK {
-                return outcome.err().into_iter().for_each(|error| drop(filled.send(Err(error))));
+                if let Err(error) = outcome {
+                    let _ = filled.send(Err(error));
+                }
+                return;
             }
         };
         thread::Builder::new().stack_size(STACK).spawn(read).ok()?;

@@ -18,15 +18,18 @@ use anyhow::Result;
 use lz_core::internal::Workers;
 use rustix::process::{Resource, getrlimit};
 
+use super::input::{Allotment, Input};
 use super::names::{self, Target};
+use super::output::Output;
 use super::removal::Removal;
+use super::run::{Run, process};
 use super::walk::{self, Source, Visit};
-use super::{Input, Output, Run, process};
 use crate::commands::arguments::Settings;
 use crate::commands::messages::{held_back, to_stderr};
 use crate::commands::progress::{Display, Done};
 use crate::commands::system::process::release_free_memory;
 
+const PHASE: &str = "working";
 /// A longer file keeps several threads busy by itself.
 const SMALL: u64 = 4 << 20;
 /// These bound how long messages wait, and how much of the disk `--rm` needs.
@@ -41,14 +44,6 @@ pub struct Budget<'a> {
     pub total: u64,
     /// The most that the work on a small file of this length takes.
     pub for_file: &'a dyn Fn(u64) -> u64,
-}
-
-/// What a file in a round may take.
-#[derive(Clone, Copy)]
-pub struct Seat {
-    /// The length for which memory was set aside.
-    pub len: u64,
-    pub threads: usize,
 }
 
 /// As [`super::for_each`], with the same outputs and messages, but small files are done side by side.
@@ -183,7 +178,7 @@ impl Round {
         let threads = if workers == 1 { settings.options.threads } else { 1 };
 
         let name = format!("{} and {} more", names::shown(&self.jobs[0].path), self.jobs.len() - 1);
-        let display = Display::of_round(settings, name, self.bytes);
+        let display = Display::start(settings, name, PHASE, Some(self.bytes), || false);
         let reporter = display.reporter();
         let successes = Mutex::new(Vec::from_iter(self.jobs.iter().map(|_| None)));
         let (next, bytes_done) = (AtomicUsize::new(0), AtomicU64::new(0));
@@ -191,10 +186,11 @@ impl Round {
             loop {
                 let index = next.fetch_add(1, Relaxed);
                 let Some(&Job { ref path, source, len }) = self.jobs.get(index) else { return };
-                let (result, said) = held_back(|| process(settings, path, source, Some(Seat { len, threads }), work));
+                let (result, said) =
+                    held_back(|| process(settings, path, source, Some(Allotment { len, threads }), work));
                 successes.lock().unwrap_or_else(PoisonError::into_inner)[index] = result.ok().map(|it| (said, it));
                 let done = bytes_done.fetch_add(len, Relaxed) + len;
-                reporter.report(Display::ROUND_PHASE, Done::of(done, Some(self.bytes)));
+                reporter.report(PHASE, Done::of(done, Some(self.bytes)));
             }
         };
         thread::scope(|scope| {

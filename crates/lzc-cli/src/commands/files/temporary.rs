@@ -7,17 +7,21 @@
 use std::ffi::OsStr;
 use std::fs::{self, File};
 use std::hash::{BuildHasher, RandomState};
-use std::io::{self, ErrorKind};
+use std::io::{self, BufRead, BufReader, ErrorKind, Seek};
 use std::os::unix::fs::OpenOptionsExt;
 use std::path::{Path, PathBuf};
 
 use super::access::{self, Model};
+use super::durable::{NewFile, sync_file};
 use super::names::directory_of;
+use super::sparse_reader::SparseReader;
+use super::sparse_writer::SparseWriter;
 use crate::commands::system::process::close;
 use crate::commands::system::signals::RemoveOnSignal;
 
 const PREFIX: &str = ".lzc-";
 const DIGITS: usize = 16;
+const COPY_SIZE: usize = 64 << 10;
 
 /// Whether a file of this name is the unfinished output of some run.
 pub fn is_temporary(name: &OsStr) -> bool {
@@ -31,6 +35,8 @@ pub struct Temporary {
     destination: PathBuf,
     replace: bool,
     model: Option<Model>,
+    /// What it replaces cannot be had again, so a power cut must leave the one or the other.
+    pub always_synced: bool,
 }
 
 impl Temporary {
@@ -38,46 +44,84 @@ impl Temporary {
     /// `replace`. With a `model` it is private until then. Without, it has the rights that a redirection would give.
     pub fn beside(destination: &Path, replace: bool, model: Option<Model>) -> io::Result<(File, Self)> {
         let directory = directory_of(destination);
-        let mut options = File::options();
-        options.read(true).write(true).mode(if model.is_some() { 0o600 } else { 0o666 });
-        let (name, file) = match nameless::create(directory, &options) {
-            Some(file) => (None, file),
-            None => {
-                let (name, file) = TemporaryName::create(directory, |path| options.create_new(true).open(path))?;
-                (Some(name), file)
-            }
+        let mut temporary = Self { name: None, destination: destination.into(), replace, model, always_synced: false };
+        let file = match nameless::create(directory, &temporary.open_options()) {
+            Some(file) => file,
+            None => temporary.create_named()?,
         };
-        if name.is_none() && model.is_none() {
+        if temporary.name.is_none() && temporary.model.is_none() {
             access::apply_forgotten_umask(&file, directory);
         }
-        Ok((file, Self { name, destination: destination.into(), replace, model }))
+        Ok((file, temporary))
     }
 
-    /// Gives the file its attributes and its name, and returns that. If `synced`, the bytes are on the disk first.
-    pub fn commit(self, file: &File, synced: bool) -> io::Result<PathBuf> {
-        if let Some(model) = &self.model {
-            model.copy_to(file);
-        }
-        if synced {
-            file.sync_all()?;
-        }
-        close(file.try_clone()?)?;
-        let name = match self.name {
-            Some(name) => name,
-            None => match nameless::link(file, &self.destination) {
-                // A link replaces nothing; only a rename does.
-                Err(error) if self.replace && error.kind() == ErrorKind::AlreadyExists => {
-                    TemporaryName::create(directory_of(&self.destination), |path| nameless::link(file, path))?.0
-                }
-                result => return result.map(|()| self.destination),
-            },
-        };
-        match self.replace {
-            true => fs::rename(&name.path, &self.destination)?,
-            false => rename_to_new(&name.path, &self.destination)?,
-        }
-        Ok(self.destination)
+    fn open_options(&self) -> fs::OpenOptions {
+        let mut options = File::options();
+        options.read(true).write(true).mode(if self.model.is_some() { 0o600 } else { 0o666 });
+        options
     }
+
+    fn create_named(&mut self) -> io::Result<File> {
+        let create = |path: &Path| self.open_options().create_new(true).open(path);
+        let (name, file) = TemporaryName::create(directory_of(&self.destination), create)?;
+        self.name = Some(name);
+        Ok(file)
+    }
+
+    /// Gives the file its attributes and its name. If `synced`, the bytes are on the disk first.
+    pub fn commit(mut self, file: File, synced: bool) -> io::Result<NewFile> {
+        let mode = self.model.as_ref().map(|model| model.copy_rights_to(&file));
+        if synced || self.always_synced {
+            sync_file(&file)?;
+        }
+        if self.name.is_none() {
+            match self.link(&file) {
+                // A security policy may allow a file with no name, and yet no link to it.
+                Err(error) if error.kind() != ErrorKind::AlreadyExists => {
+                    let named = self.create_named()?;
+                    copy(&file, &named)?;
+                    return self.commit(named, synced);
+                }
+                linked => linked?,
+            }
+        }
+        match &self.name {
+            Some(name) if self.replace => fs::rename(&name.path, &self.destination)?,
+            Some(name) => rename_to_new(&name.path, &self.destination)?,
+            None => {}
+        }
+        if let Some((model, mode)) = self.model.zip(mode) {
+            model.copy_owner_to(&file, mode);
+        }
+        Ok(NewFile { file, path: self.destination })
+    }
+
+    /// Gives a file with no name its real one, or a temporary one if it is to replace another, which only a rename does.
+    fn link(&mut self, file: &File) -> io::Result<()> {
+        match nameless::link(file, &self.destination) {
+            Err(error) if self.replace && error.kind() == ErrorKind::AlreadyExists => {
+                let link = |path: &Path| nameless::link(file, path);
+                self.name = Some(TemporaryName::create(directory_of(&self.destination), link)?.0);
+                Ok(())
+            }
+            linked => linked,
+        }
+    }
+}
+
+/// Copies a whole file into a new one, with holes if it has any.
+fn copy(mut from: &File, mut to: &File) -> io::Result<()> {
+    from.rewind()?;
+    if SparseReader::for_file(&from.metadata()?).is_some() {
+        let (mut from, mut sparse) = (BufReader::with_capacity(COPY_SIZE, from), SparseWriter::for_new_file());
+        while !from.fill_buf()?.is_empty() {
+            from.consume(sparse.write(to, from.buffer())?);
+        }
+        sparse.flush(to)?;
+    } else {
+        io::copy(&mut from, &mut to)?;
+    }
+    close(to.try_clone()?)
 }
 
 /// Removes the file of this name when dropped, or when a signal ends the process.

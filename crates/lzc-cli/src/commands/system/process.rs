@@ -2,8 +2,13 @@
 #![allow(unsafe_code)]
 
 use std::fs::{self, File};
-use std::io;
+use std::io::{self, Read};
 use std::os::fd::{AsRawFd, IntoRawFd};
+use std::os::unix::fs::MetadataExt;
+use std::path::PathBuf;
+use std::time::Duration;
+
+use rustix::fs::{OFlags, fcntl_getfl};
 
 /// Runs a read (`POLLIN`) or a write (`POLLOUT`) as a blocking one, even on a pipe that was handed to us non-blocking.
 pub fn blocking<T>(file: &File, event: libc::c_short, mut call: impl FnMut(&File) -> io::Result<T>) -> io::Result<T> {
@@ -19,9 +24,23 @@ pub fn blocking<T>(file: &File, event: libc::c_short, mut call: impl FnMut(&File
     }
 }
 
+/// A file whose reads are [`blocking`] ones.
+pub struct Blocking<'a>(pub &'a File);
+
+impl Read for Blocking<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        blocking(self.0, libc::POLLIN, |mut file| file.read(buffer))
+    }
+}
+
 /// Whether a read would return at once.
 pub fn is_readable(file: &File) -> bool {
     poll(file, libc::POLLIN, 0)
+}
+
+/// Waits until a read would return at once, and says whether that happened. It may give up early.
+pub fn is_readable_within(file: &File, time: Duration) -> bool {
+    poll(file, libc::POLLIN, time.as_micros().div_ceil(1000).try_into().unwrap_or(libc::c_int::MAX))
 }
 
 fn poll(file: &File, event: libc::c_short, milliseconds: libc::c_int) -> bool {
@@ -34,6 +53,24 @@ fn poll(file: &File, event: libc::c_short, milliseconds: libc::c_int) -> bool {
 pub fn close(file: File) -> io::Result<()> {
     // SAFETY: the descriptor is open, and `into_raw_fd` gave up its only owner.
     if unsafe { libc::close(file.into_raw_fd()) } == 0 { Ok(()) } else { Err(io::Error::last_os_error()) }
+}
+
+/// A way to read a regular file that may be open for writing only, as a redirection is.
+pub fn reopen_for_reading(file: &File) -> Option<File> {
+    if fcntl_getfl(file).ok()? & OFlags::RWMODE != OFlags::WRONLY {
+        return file.try_clone().ok();
+    }
+    #[cfg(target_vendor = "apple")]
+    let path = rustix::fs::getpath(file).ok()?.into_string().ok()?;
+    #[cfg(not(target_vendor = "apple"))]
+    let path = format!("/proc/self/fd/{}", file.as_raw_fd());
+    let identity = |file: &File| file.metadata().ok().map(|it| (it.dev(), it.ino()));
+    File::open(path).ok().filter(|again| identity(again) == identity(file))
+}
+
+/// Where temporary files go. An empty `TMPDIR` counts as unset.
+pub fn temporary_directory() -> PathBuf {
+    Some(std::env::temp_dir()).filter(|directory| !directory.as_os_str().is_empty()).unwrap_or_else(|| "/tmp".into())
 }
 
 /// Stops glibc from reserving 64 MiB of address space for each thread that allocates.

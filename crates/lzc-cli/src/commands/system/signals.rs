@@ -7,7 +7,7 @@ use std::path::Path;
 use std::sync::{Mutex, Once, PoisonError};
 use std::{io, mem, ptr};
 
-use super::start;
+use super::start::{action_of, ignored_sigpipe};
 
 /// The files to remove if a signal comes. A thread holds the lock only while its signals are blocked.
 static DOOMED: Mutex<Vec<CString>> = Mutex::new(Vec::new());
@@ -17,8 +17,10 @@ const REQUESTS: [c_int; 5] = [libc::SIGHUP, libc::SIGINT, libc::SIGQUIT, libc::S
 
 /// Sets how the process meets a request to end, a closed pipe and `ulimit -f`.
 pub fn install() {
+    // On macOS a mutex allocates at its first use, which must not be in the handler.
+    drop(DOOMED.lock());
     REQUESTS.into_iter().for_each(catch_if_fatal);
-    if !start::ignored_sigpipe() {
+    if !ignored_sigpipe() {
         catch(libc::SIGPIPE);
     }
     // SAFETY: no handler is involved. With SIGXFSZ ignored, the write fails and is reported.
@@ -56,19 +58,11 @@ fn catch(signal: c_int) {
     }
 }
 
-pub(super) fn action_of(signal: c_int) -> Option<libc::sighandler_t> {
-    // SAFETY: zeros are a valid `sigaction`, and a null new action only reads the current one.
-    unsafe {
-        let mut current: libc::sigaction = mem::zeroed();
-        (libc::sigaction(signal, ptr::null(), &mut current) == 0).then_some(current.sa_sigaction)
-    }
-}
-
 extern "C" fn clean_up_and_end(signal: c_int) {
     /// Another thread may be creating a file, on a server that never answers.
     const MILLISECONDS_OF_PATIENCE: usize = 5000;
 
-    // SAFETY: each call is async-signal-safe, as is `try_lock`, which neither waits nor allocates.
+    // SAFETY: each call is async-signal-safe, as is `try_lock`, which neither waits nor, after `install`, allocates.
     unsafe {
         for _ in 0..MILLISECONDS_OF_PATIENCE {
             if let Ok(doomed) = DOOMED.try_lock() {

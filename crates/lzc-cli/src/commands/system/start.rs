@@ -2,12 +2,10 @@
 #![allow(unsafe_code)]
 
 use std::fs::File;
-use std::io;
 use std::os::fd::{BorrowedFd, RawFd};
 use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
-
-use super::signals;
+use std::{io, mem, ptr};
 
 static CLOSED_STREAMS: [AtomicBool; 3] = [const { AtomicBool::new(false) }; 3];
 static IGNORED_SIGPIPE: AtomicBool = AtomicBool::new(false);
@@ -22,13 +20,21 @@ static TAKE_NOTES: extern "C" fn() = {
         for (descriptor, closed) in (0..).zip(&CLOSED_STREAMS) {
             closed.store(!is_inherited(descriptor), Relaxed);
         }
-        IGNORED_SIGPIPE.store(signals::action_of(libc::SIGPIPE) == Some(libc::SIG_IGN), Relaxed);
+        IGNORED_SIGPIPE.store(action_of(libc::SIGPIPE) == Some(libc::SIG_IGN), Relaxed);
     }
     note
 };
 
 pub(super) fn ignored_sigpipe() -> bool {
     IGNORED_SIGPIPE.load(Relaxed)
+}
+
+pub(super) fn action_of(signal: libc::c_int) -> Option<libc::sighandler_t> {
+    // SAFETY: zeros are a valid `sigaction`, and a null new action only reads the current one.
+    unsafe {
+        let mut current: libc::sigaction = mem::zeroed();
+        (libc::sigaction(signal, ptr::null(), &mut current) == 0).then_some(current.sa_sigaction)
+    }
 }
 
 /// A duplicate of an inherited descriptor, as an unbuffered file. It shares the offset, and works for sockets too.
