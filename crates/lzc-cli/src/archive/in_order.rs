@@ -9,7 +9,7 @@ use super::fit::Fit;
 use super::unpackers::{Buffers, Ticket, Unpackers};
 use crate::codes::adaptive::AdaptiveDecoder;
 use crate::codes::terse;
-use crate::format::{BlockHeader, Damage, DecodeError, HistoryError, Kind, LineRun, Record, RecordReader};
+use crate::format::{BlockHeader, Damage, DecodeError, HistoryError, Kind, Record, RecordReader};
 use crate::history::{History, InPlace};
 use crate::transforms::Edits;
 
@@ -166,9 +166,7 @@ impl<R: Read> InOrder<R> {
         let buffers = self.unpackers.claim(ticket).map_err(damaged)?;
         fit.allows(self.text_len + header.size as u64)?;
         edits.check(header.size).map_err(damaged)?;
-        for &run in &edits.lines {
-            history.disk().note_lines(LineRun { first: self.text_len + run.first, ..run });
-        }
+        history.disk().note_edits(self.text_len, edits);
         self.block_len = 0;
         let mut cursor = history.append(header.size)?;
         let decoded = match header.kind {

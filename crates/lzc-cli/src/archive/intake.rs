@@ -5,11 +5,11 @@ use std::ops::Range;
 use lz_core::internal::{LongRepeats, Repeat, Retention, Workers};
 use xxhash_rust::xxh3::Xxh3Default;
 
-use crate::format::{Failure, Fingerprint, LineRun, next_check};
+use crate::format::{Failure, Fingerprint, next_check};
 use crate::history::{Disk, History, Reference};
 use crate::ledger::Ledger;
 use crate::levels::Plan;
-use crate::transforms::unwrap;
+use crate::transforms::{Edits, Stage};
 
 /// The room that the first read is offered. It doubles up to a batch, so that a small input costs little.
 const FIRST_ROOM: usize = 8 << 10;
@@ -21,7 +21,7 @@ pub(super) struct Intake {
     pub history: History,
     finder: LongRepeats,
     ledger: Ledger,
-    unwraps: bool,
+    stage: Stage,
     /// The end of what has been searched in the lap.
     searched: usize,
     /// The bytes of the open batch, which lie in the history's room.
@@ -40,7 +40,8 @@ impl Intake {
         let retention = Retention { window: ledger.extent.window, pinned: disk.pinned().end, memory: ledger.table };
         let (history, finder) =
             (History::new(ledger.extent, disk), LongRepeats::new(plan.shortest_repeat(), retention));
-        Self { history, finder, ledger, unwraps: plan.unwraps(), searched: 0, filled: 0, closed_len: 0, checksum: 0 }
+        let stage = Stage::new(plan.transforms());
+        Self { history, finder, ledger, stage, searched: 0, filled: 0, closed_len: 0, checksum: 0 }
     }
 
     /// The memory that a level may take now.
@@ -132,18 +133,15 @@ impl Intake {
         self.search_and_fill(workers, is_last, self.filled, |_| (0, ())).map(|(searched, ())| searched)
     }
 
-    /// Adds the open batch to the history, and gives `note` the line ends that it takes out.
-    pub fn close_batch(&mut self, mut note: impl FnMut(LineRun)) {
-        let (before, filled) = (self.history.position(), std::mem::take(&mut self.filled));
-        let mut runs = Vec::new();
-        let bytes = &mut self.history.view_and_room().1[..filled];
-        let len = if self.unwraps { unwrap(bytes, before, |run| runs.push(run)) } else { filled };
+    /// Transforms the open batch and adds it to the history. Returns the length of its text, and its edits.
+    pub fn close_batch(&mut self) -> (usize, Edits) {
+        let before = self.history.position() - self.history.disk().pinned().end;
+        let filled = std::mem::take(&mut self.filled);
+        let (len, edits) = self.stage.apply(&mut self.history.view_and_room().1[..filled]);
         self.history.advance(len);
+        self.history.disk().note_edits(before, &edits);
         self.closed_len += filled as u64;
-        for run in runs {
-            self.history.disk().note_lines(run);
-            note(run);
-        }
+        (len, edits)
     }
 }
 

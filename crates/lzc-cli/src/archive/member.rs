@@ -1,41 +1,32 @@
-//! The member that an encoder writes: its header, its blocks with their line ends, and its trailer.
+//! The member that an encoder writes: its header, its blocks with their edits, and its trailer.
 
-use std::collections::VecDeque;
 use std::io::{self, Write};
 
 use super::flush;
-use crate::codes::bits::BitWriter;
-use crate::format::{EditKind, Header, LineRun, RecordWriter};
+use crate::format::{Header, RecordWriter};
 use crate::levels::Packed;
-use crate::transforms::write_runs;
+use crate::transforms::WaitingEdits;
 
 #[derive(Debug)]
 pub(super) struct Member<W> {
     records: RecordWriter<W>,
     /// The header, until it is written before the first block.
     pub header: Option<Header>,
-    /// The line ends that are yet to be written, counted from the member's first byte.
-    pub line_runs: VecDeque<LineRun>,
-    /// The bytes of the blocks so far, and of their line ends.
-    text_len: u64,
-    pub line_ends_len: u64,
+    pub edits: WaitingEdits,
     phrases: u64,
-    bits: BitWriter,
 }
 
 impl<W: Write> Member<W> {
     pub fn new(writer: W, header: Header) -> Self {
-        let (records, line_runs, bits) = (RecordWriter::new(writer), VecDeque::new(), BitWriter::default());
-        Self { records, header: Some(header), line_runs, text_len: 0, line_ends_len: 0, phrases: 0, bits }
+        Self { records: RecordWriter::new(writer), header: Some(header), edits: WaitingEdits::default(), phrases: 0 }
     }
 
     /// Writes the next blocks, whose stored bytes lie in `text`.
     pub fn put(&mut self, packed: &Packed, text: &[u8]) -> io::Result<()> {
         self.put_header()?;
         for (header, payload) in packed.blocks(text) {
-            self.put_line_ends(header.size as u64)?;
+            self.edits.write(header.size, &mut self.records)?;
             self.records.block(header, payload)?;
-            self.text_len += header.size as u64;
         }
         self.phrases += packed.phrases;
         Ok(())
@@ -59,24 +50,5 @@ impl<W: Write> Member<W> {
 
     fn put_header(&mut self) -> io::Result<()> {
         self.header.take().map_or(Ok(()), |header| self.records.header(header))
-    }
-
-    /// Writes the line ends that follow a byte of the next `len`, if there are any.
-    fn put_line_ends(&mut self, len: u64) -> io::Result<()> {
-        let (end, mut runs) = (self.text_len + len, Vec::new());
-        while let Some(run) = self.line_runs.pop_front_if(|run| run.first <= end) {
-            let count = run.count_within(end);
-            runs.push(LineRun { first: run.first - self.text_len, count, ..run });
-            if count < run.count {
-                let first = run.first + u64::from(count) * u64::from(run.width);
-                self.line_runs.push_front(LineRun { first, count: run.count - count, ..run });
-            }
-        }
-        if runs.is_empty() {
-            return Ok(());
-        }
-        let size: u64 = runs.iter().map(|run| run.bytes()).sum();
-        self.line_ends_len += size;
-        self.records.edits(EditKind::Lines { size: size as usize }, write_runs(&runs, &mut self.bits))
     }
 }

@@ -11,7 +11,7 @@ use super::progress::EncodeProgress;
 use crate::format::{EncodeError, Header};
 use crate::history::InPlace;
 use crate::levels::{Compressor, Due, Job, Plan, WholeParse};
-use crate::transforms::LEAST_RUN;
+use crate::transforms::Stage;
 
 /// A shorter input is compressed before threads would have paid for themselves.
 const SHORTEST_THREADED: u64 = 96 << 10;
@@ -28,8 +28,8 @@ pub(super) struct Pipeline<W> {
     /// The calling thread alone, until there is enough input.
     workers: Workers,
     has_threads: bool,
-    /// The runs of line ends since the backlog was last emptied.
-    line_runs: usize,
+    /// The edits since the backlog was last emptied.
+    edits: usize,
     state: State,
 }
 
@@ -50,7 +50,7 @@ impl<W: Write> Pipeline<W> {
             member: Member::new(writer, Header { window: plan.stated_window(None), ..Header::default() }),
             workers: Workers::new(1),
             has_threads: false,
-            line_runs: 0,
+            edits: 0,
             state: State::New,
             plan,
         }
@@ -135,7 +135,7 @@ impl<W: Write> Pipeline<W> {
         }
         self.state = State::InBatch;
         let (ledger, history) = (self.plan.ledger(), &self.intake.history);
-        if history.lap_is_full(ledger.batch) || self.line_runs + ledger.batch / LEAST_RUN > ledger.most_line_runs() {
+        if history.lap_is_full(ledger.batch) || self.edits + Stage::most_edits(ledger.batch) > ledger.most_edits() {
             self.empty_backlog()
         } else if history.is_first_lap() {
             Ok(())
@@ -157,10 +157,8 @@ impl<W: Write> Pipeline<W> {
 
     fn close_batch(&mut self) -> Result<(), EncodeError> {
         self.state = State::BetweenBatches;
-        self.intake.close_batch(|run| {
-            self.member.line_runs.push_back(run);
-            self.line_runs += 1;
-        });
+        let (len, edits) = self.intake.close_batch();
+        self.edits += self.member.edits.add(len, &edits);
         self.start_threads(self.intake.closed_len);
         if self.whole.as_ref().is_some_and(|whole| !whole.takes(self.intake.closed_len)) {
             self.give_up_whole()?;
@@ -201,7 +199,7 @@ impl<W: Write> Pipeline<W> {
     /// Compresses all closed batches.
     fn empty_backlog(&mut self) -> Result<(), EncodeError> {
         self.search_all(false)?;
-        self.line_runs = 0;
+        self.edits = 0;
         self.advance(Due::All)
     }
 
@@ -215,7 +213,7 @@ impl<W: Write> Pipeline<W> {
         work: impl FnOnce(&mut Compressor, &mut Job) -> Result<(), EncodeError>,
     ) -> Result<(), EncodeError> {
         let view = self.intake.history.view();
-        let lap_start = (view.base() + self.member.line_ends_len).wrapping_sub(view.pinned().end);
+        let lap_start = (view.base() + self.member.edits.taken_out()).wrapping_sub(view.pinned().end);
         let emit = &mut |packed| {
             view.check()?;
             self.member.put(&packed, view.text).map_err(EncodeError::Write)

@@ -10,14 +10,15 @@ use super::cache::PageCache;
 use super::checks::Checks;
 use super::homes::{InPlace, Spool};
 use super::{PAGE, Reference};
-use crate::format::{Failure, Fingerprint, HistoryError, LineRun};
+use crate::format::{Failure, Fingerprint, HistoryError};
+use crate::transforms::Edits;
 
 /// The memory for reading the disk.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct DiskShares {
     /// The pages that one reader caches.
     pub cache: usize,
-    /// The checksums, and as much again for the line ends of the uncompressed file.
+    /// The checksums, and as much again for the edits of the uncompressed file.
     pub checks: usize,
 }
 
@@ -66,9 +67,11 @@ impl Disk {
         self.in_place.is_some()
     }
 
-    /// Notes line ends that the uncompressed file has. They count from the member's first byte.
-    pub fn note_lines(&mut self, run: LineRun) {
-        self.in_place.iter_mut().for_each(|in_place| in_place.note(run, self.shares.checks));
+    /// Notes how the member's text, from `before` on, differs from the uncompressed file.
+    pub fn note_edits(&mut self, before: u64, edits: &Edits) {
+        if let Some(in_place) = &mut self.in_place {
+            in_place.map.note(before, edits, self.shares.checks);
+        }
     }
 
     /// The positions of the reference.
@@ -159,7 +162,7 @@ impl Disk {
 
     /// Where the files that others can write end, and the spool starts.
     fn shared_end(&self) -> u64 {
-        self.pinned.end.saturating_add(self.in_place.as_ref().map_or(0, |in_place| in_place.len))
+        self.pinned.end.saturating_add(self.in_place.as_ref().map_or(0, InPlace::reach))
     }
 
     /// Reads bytes that lie all before [`Disk::shared_end`] or all after it.
@@ -172,7 +175,7 @@ impl Disk {
         let offset = position.saturating_sub(self.pinned.end);
         match (&self.in_place, &self.spool) {
             _ if own.is_empty() => Ok(()),
-            (Some(in_place), _) if offset < in_place.len => in_place.read(offset, own),
+            (Some(in_place), _) if offset < in_place.reach() => in_place.read(offset, own),
             (_, spool) => spool.iter().try_for_each(|spool| spool.read(offset, own)),
         }
     }

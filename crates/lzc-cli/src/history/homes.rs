@@ -5,68 +5,34 @@ use std::io;
 use std::path::PathBuf;
 
 use super::PAGE;
-use crate::format::{HistoryError, LineRun};
+use crate::format::HistoryError;
+use crate::transforms::Map;
 
-/// The file that is being compressed or restored, which has the line ends that the history lacks.
+/// The file that is being compressed or restored, from which a map makes the text again.
 #[derive(Debug)]
 pub(crate) struct InPlace {
     file: File,
     /// Where the member's bytes start in it.
     offset: u64,
-    /// Each run of line ends, with the bytes of those before it.
-    runs: Vec<(LineRun, u64)>,
-    /// How much of the history it can give: all, until there are too many runs to remember.
-    pub(super) len: u64,
+    pub(super) map: Map,
 }
 
 impl InPlace {
     pub fn new(file: File, offset: u64) -> Self {
-        Self { file, offset, runs: Vec::new(), len: u64::MAX }
+        Self { file, offset, map: Map::default() }
     }
 
-    /// Notes the next line ends that were taken out, while `memory` bytes can hold them all.
-    pub(super) fn note(&mut self, run: LineRun, memory: usize) {
-        // The list may have twice the capacity that it uses.
-        if 2 * size_of_val(&self.runs[..]) >= memory {
-            self.len = self.len.min((run.first - 1) / PAGE as u64 * PAGE as u64);
-        } else {
-            self.runs.push((run, self.runs.last().map_or(0, |(last, before)| before + last.bytes())));
-        }
-    }
-
-    /// The runs that end after `position`, and the offset in the file of the byte at `position`.
-    fn locate(&self, position: u64) -> (&[(LineRun, u64)], u64) {
-        let index = self.runs.partition_point(|(run, _)| run.last() <= position);
-        let removed = match (self.runs.get(index), self.runs.last()) {
-            (Some((run, before)), _) => before + u64::from(run.count_within(position)) * run.line_end().len() as u64,
-            (None, last) => last.map_or(0, |(run, before)| before + run.bytes()),
-        };
-        (&self.runs[index..], self.offset + position + removed)
+    /// How much of the history it can give, in whole pages.
+    pub(super) fn reach(&self) -> u64 {
+        self.map.reach() / PAGE as u64 * PAGE as u64
     }
 
     pub(super) fn read(&self, position: u64, bytes: &mut [u8]) -> Result<(), HistoryError> {
-        let read_whole = |offset, bytes: &mut [u8]| match read_at(&self.file, offset, bytes) {
+        self.map.read(position, bytes, |offset, bytes| match read_at(&self.file, self.offset + offset, bytes) {
             Ok(got) if got == bytes.len() => Ok(()),
             Ok(_) => Err(HistoryError::FileChanged),
             Err(error) => Err(HistoryError::File(error)),
-        };
-        let last = position + bytes.len() as u64 - 1;
-        let ((runs, first_offset), (_, last_offset)) = (self.locate(position), self.locate(last));
-        if last_offset - first_offset == last - position {
-            return read_whole(first_offset, bytes);
-        }
-        let mut wrapped = vec![0; (last_offset + 1 - first_offset) as usize];
-        read_whole(first_offset, &mut wrapped)?;
-        let (mut rest, mut filled) = (&wrapped[..], 0);
-        for (run, _) in runs.iter().take_while(|(run, _)| run.first <= last) {
-            for line in run.count_within(position)..run.count_within(last) {
-                let end = (run.first + u64::from(line) * u64::from(run.width) - position) as usize;
-                bytes[filled..end].copy_from_slice(&rest[..end - filled]);
-                (rest, filled) = (&rest[end - filled + run.line_end().len()..], end);
-            }
-        }
-        bytes[filled..].copy_from_slice(rest);
-        Ok(())
+        })
     }
 }
 

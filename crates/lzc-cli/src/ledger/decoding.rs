@@ -1,6 +1,6 @@
 //! How a limit on memory shapes the history of a member that is decoded.
 
-use crate::format::{DECODER_MEMORY, DecodeError, MAX_BLOCK, MAX_WINDOW};
+use crate::format::{DECODER_MEMORY, DecodeError, MAX_BLOCK, MAX_TURN, MAX_WINDOW};
 use crate::history::{DiskShares, Extent, OVERSHOOT, PAGE};
 
 /// What the buffer holds beside the window: the block being written, and the end of a lap that had no room for one.
@@ -32,7 +32,8 @@ impl DecoderLedger {
         // A window that is longer than the limit may still be all that is used.
         let (resident, shares) = match uses_disk {
             true if spare >= 16 * MOST_DISK.cache as u64 => (spare as usize - 2 * MOST_DISK.cache, MOST_DISK),
-            true => ((spare as usize + OVERSHOOT).max(BESIDE_WINDOW), LEAST_DISK),
+            // A turn that is still open has not reached the output file, so it cannot be read back from there.
+            true => ((spare as usize + OVERSHOOT).max(BESIDE_WINDOW + MAX_TURN), LEAST_DISK),
             false => (window.min(spare) as usize + BESIDE_WINDOW, if has_room { MOST_DISK } else { LEAST_DISK }),
         };
         let limit = (!uses_disk && !fits).then_some(limit);

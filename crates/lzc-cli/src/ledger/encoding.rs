@@ -7,8 +7,9 @@
 use lz_core::internal::LongRepeats;
 
 use super::share::{Needs, Share};
-use crate::format::{DECODER_MEMORY, LineRun, MAX_WINDOW};
+use crate::format::{DECODER_MEMORY, MAX_WINDOW};
 use crate::history::{DiskShares, Extent, OVERSHOOT, PAGE};
+use crate::transforms::WaitingEdits;
 
 const MIB: usize = 1 << 20;
 
@@ -21,8 +22,8 @@ pub(crate) const PARSE_PROCESS_MEMORY: u64 = 14 << 20;
 const BATCH: Share = Share { one_in: 64, least: MIB, most: 4 * MIB };
 /// What the command reads from a pipe while a step is compressed.
 const READ_AHEAD: Share = Share { one_in: 32, least: MIB, most: 64 * MIB };
-/// The runs of line ends that wait for their blocks.
-const LINE_RUNS: Share = Share { one_in: 128, least: MIB / 2, most: 16 * MIB };
+/// The edits that wait for their blocks.
+const EDITS: Share = Share { one_in: 128, least: MIB / 2, most: 16 * MIB };
 /// The table of anchors. This much has an entry for each anchor of a window in memory.
 const TABLE: Share = Share { one_in: 16, least: 0, most: usize::MAX };
 /// The table where the history goes on beyond memory: the larger of these. More finds shorter far repeats.
@@ -56,7 +57,7 @@ pub(crate) struct Ledger {
     pub span: usize,
     pub table: usize,
     pub read_ahead: usize,
-    line_runs: usize,
+    edits: usize,
     disk: usize,
 }
 
@@ -83,7 +84,7 @@ impl Ledger {
             span: 0,
             table: if uses_disk { FAR_TABLES[0].of(budget).max(FAR_TABLES[1].of(budget)) } else { TABLE.of(budget) },
             read_ahead: READ_AHEAD.of(budget),
-            line_runs: LINE_RUNS.of(budget),
+            edits: EDITS.of(budget),
             disk: if uses_disk || limits.has_reference { DISK.of(budget) } else { 0 },
         };
         let rest = budget - ledger.fixed() - needs.least.max(needs.wanted.of(budget).saturating_sub(ledger.disk));
@@ -118,7 +119,7 @@ impl Ledger {
     }
 
     fn fixed(&self) -> usize {
-        PROCESS_MEMORY + LongRepeats::batch_memory(self.batch) + self.read_ahead + self.line_runs + self.disk
+        PROCESS_MEMORY + LongRepeats::batch_memory(self.batch) + self.read_ahead + self.edits + self.disk
     }
 
     /// What a level may take while the lap has `lap` bytes, and the table of anchors `table`.
@@ -140,7 +141,7 @@ impl Ledger {
     /// The most that all but the level takes on an input of `len` bytes.
     pub fn held_after(&self, len: u64) -> usize {
         let lap = usize::try_from(len).unwrap_or(usize::MAX);
-        let batches = LongRepeats::batch_memory(self.batch.min(lap)) + (self.read_ahead + self.line_runs).min(lap);
+        let batches = LongRepeats::batch_memory(self.batch.min(lap)) + (self.read_ahead + self.edits).min(lap);
         let history = if lap < self.batch { self.extent.holding(lap + OVERSHOOT) } else { self.history(lap) };
         PROCESS_MEMORY + batches + self.disk + history + self.table_after(len)
     }
@@ -153,9 +154,9 @@ impl Ledger {
         LongRepeats::table_for(len).min(self.table as u64) as usize
     }
 
-    /// How many runs of line ends may wait. Their queue may have twice the capacity that it uses.
-    pub fn most_line_runs(&self) -> usize {
-        self.line_runs / 2 / size_of::<LineRun>()
+    /// How many edits may wait.
+    pub fn most_edits(&self) -> usize {
+        self.edits / WaitingEdits::MEMORY_EACH
     }
 
     /// The shares of the disk's memory, of which each of so many threads may have two readers, and the caller one more.

@@ -15,6 +15,7 @@ use crate::format::MAX_WINDOW;
 use crate::history::Reference;
 use crate::ledger::{Ledger, Limits, Needs};
 use crate::size::Size;
+use crate::transforms::Choices;
 
 /// How an input will be compressed. It displays as one line.
 ///
@@ -102,8 +103,9 @@ impl Plan {
         &self.ledger
     }
 
-    pub(crate) fn unwraps(&self) -> bool {
-        self.recipe.options.unwrap && self.recipe.options.reference.is_none() && !self.recipe.options.is_elias()
+    pub(crate) fn transforms(&self) -> Choices {
+        let options = &self.recipe.options;
+        Choices { unwrap: options.unwrap && options.reference.is_none() && !options.is_elias() }
     }
 
     pub(crate) fn shortest_repeat(&self) -> usize {

@@ -1,14 +1,20 @@
 //! Transforms: each turns a stretch of input into text that repeats better, and leaves an *edit* that undoes it.
 //!
-//! Edits are written in records before the block in which they start. The [`Restorer`] undoes them, last transform first.
+//! The [`Stage`] applies them to each batch. Edits are written in records before the block in which they start. The
+//! [`Restorer`] undoes them, last transform first, and a [`Map`] makes any part of the text again from the original bytes.
 
 mod edits;
 mod lines;
+mod map;
 mod orient;
 mod packets;
 mod restorer;
+mod stage;
 mod undo;
+mod waiting;
 
 pub(crate) use edits::Edits;
-pub(crate) use lines::{LEAST_RUN, unwrap, write_runs};
+pub(crate) use map::Map;
 pub(crate) use restorer::Restorer;
+pub(crate) use stage::{Choices, Stage};
+pub(crate) use waiting::WaitingEdits;

@@ -7,6 +7,6 @@ mod record;
 mod unwrap;
 mod wrap;
 
-pub(crate) use record::{read_runs, write_runs};
-pub(crate) use unwrap::{LEAST_RUN, unwrap};
-pub(crate) use wrap::Wrapper;
+pub(super) use record::{read_runs, write_runs};
+pub(super) use unwrap::{LEAST_RUN, unwrap};
+pub(super) use wrap::Wrapper;

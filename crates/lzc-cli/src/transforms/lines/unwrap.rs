@@ -105,10 +105,10 @@ impl Ends {
     }
 }
 
-/// Takes the line ends of wrapped lines out of `bytes`, which follow `before` bytes of text, and returns how many are left.
+/// Takes the line ends of wrapped lines out of `bytes`, adds them to `runs`, and returns how many are left.
 ///
 /// Each line end that goes has at least one of the bytes left before it, and after the line end before.
-pub(crate) fn unwrap(bytes: &mut [u8], before: u64, mut note: impl FnMut(LineRun)) -> usize {
+pub(crate) fn unwrap(bytes: &mut [u8], runs: &mut Vec<LineRun>) -> usize {
     // The bytes up to `read` have been moved to end at `written`.
     let (mut read, mut written, mut probe) = (0, 0, 1);
     while let Some(probed) = bytes.get(probe..probe + PROBE) {
@@ -121,8 +121,8 @@ pub(crate) fn unwrap(bytes: &mut [u8], before: u64, mut note: impl FnMut(LineRun
             probe = ends.end().max(probe + PROBE_SPACING / 4);
             continue;
         }
-        let first = before + (written + ends.first - read) as u64;
-        note(LineRun { first, width: ends.width() as u32, count: ends.count as u32, crlf: ends.crlf });
+        let first = (written + ends.first - read) as u64;
+        runs.push(LineRun { first, width: ends.width() as u32, count: ends.count as u32, crlf: ends.crlf });
         for end in (ends.first..).step_by(ends.stride).take(ends.count) {
             if written < read {
                 bytes.copy_within(read..end, written);

@@ -6,5 +6,6 @@ mod complement;
 mod record;
 mod turn_back;
 
-pub(super) use record::read_turns;
+pub(super) use complement::turn;
+pub(super) use record::{read_turns, write_turns};
 pub(super) use turn_back::TurnBack;

@@ -3,8 +3,21 @@
 use std::ops::Range;
 
 use crate::codes::Elias;
-use crate::codes::bits::BitReader;
+use crate::codes::bits::{BitReader, BitWriter};
 use crate::format::{Damage, MAX_BLOCK, MAX_RUNS, MAX_TURN};
+
+/// The payload for `turns`, which count from the start of their block.
+pub(crate) fn write_turns<'a>(turns: &[Range<u64>], bits: &'a mut BitWriter) -> &'a [u8] {
+    bits.rewind(0);
+    Elias::Delta.write(bits, turns.len() as u64);
+    let mut end = 0;
+    for turn in turns {
+        Elias::Delta.write(bits, turn.start - end + 1);
+        Elias::Delta.write(bits, turn.end - turn.start);
+        end = turn.end;
+    }
+    bits.padded()
+}
 
 /// The turns of a payload. Whether they start within their block is yet to be checked.
 pub(crate) fn read_turns(payload: &[u8]) -> Result<Vec<Range<u64>>, Damage> {
