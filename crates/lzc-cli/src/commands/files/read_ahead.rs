@@ -22,9 +22,12 @@ impl ReadAhead {
     /// Starts reading up to `memory` bytes ahead, unless the system refuses a thread.
     pub fn start(file: &File, memory: usize) -> Option<Self> {
         let file = file.try_clone().ok()?;
-        // A larger pipe spares both sides most of their waking. It may be no pipe, or the limit may be lower.
+        // A pipe that holds a chunk spares both sides most of their waking. More gains nothing, and counts against a
+        // quota that all the user's pipes share.
         #[cfg(target_os = "linux")]
-        let _ = rustix::pipe::fcntl_setpipe_size(&file, 4 * CHUNK);
+        if rustix::pipe::fcntl_getpipe_size(&file).is_ok_and(|size| size < CHUNK) {
+            let _ = rustix::pipe::fcntl_setpipe_size(&file, CHUNK);
+        }
         // Each side has one chunk in hand.
         let ((filled, full), (empty, emptied)) = (sync_channel((memory / CHUNK).saturating_sub(2)), channel());
         let read = move || loop {
