@@ -5,14 +5,16 @@ CORPUS ?= $(HOME)/.cache/lzc/corpus
 BENCH ?=
 
 LZC := $(or $(CARGO_TARGET_DIR),target)/release/lzc
+BIN := $(DESTDIR)$(PREFIX)/bin
 SHARE := $(DESTDIR)$(PREFIX)/share
 MANUAL := $(SHARE)/man/man1/lzc.1
 BASH_COMPLETION := $(SHARE)/bash-completion/completions/lzc
 ZSH_COMPLETION := $(SHARE)/zsh/site-functions/_lzc
 FISH_COMPLETION := $(SHARE)/fish/vendor_completions.d/lzc.fish
-INSTALLED := $(DESTDIR)$(PREFIX)/bin/lzc $(MANUAL) $(BASH_COMPLETION) $(ZSH_COMPLETION) $(FISH_COMPLETION)
+MAGIC := $(SHARE)/lzc/lzc.magic
+INSTALLED := $(addprefix $(BIN)/,lzc unlzc lzccat lzcgrep) $(MAGIC) $(MANUAL) $(BASH_COMPLETION) $(ZSH_COMPLETION) $(FISH_COMPLETION)
 
-.PHONY: build test test-large check bench bench-quick bench-studies bench-build install uninstall clean
+.PHONY: build test test-large check cross bench bench-quick bench-studies bench-build install uninstall clean
 
 build:
 	cargo build --release --locked
@@ -33,6 +35,10 @@ test-large:
 check:
 	.ci/run
 
+# Runs on aarch64 under qemu, and checks the code for other systems. The script says what it needs.
+cross:
+	.ci/cross
+
 bench-build:
 	cargo build --release --locked --bin lzc --example kkp3
 
@@ -47,7 +53,10 @@ bench-studies: bench-build
 
 install: $(if $(shell command -v cargo),build,$(LZC))
 	mkdir -p $(dir $(INSTALLED))
-	install -m 755 $(LZC) $(DESTDIR)$(PREFIX)/bin/lzc
+	install -m 755 $(LZC) share/lzcgrep $(BIN)
+	ln -sf lzc $(BIN)/unlzc
+	ln -sf lzc $(BIN)/lzccat
+	install -m 644 share/lzc.magic $(MAGIC)
 	$(LZC) man > $(MANUAL)
 	$(LZC) completions bash > $(BASH_COMPLETION)
 	$(LZC) completions zsh > $(ZSH_COMPLETION)

@@ -12,6 +12,7 @@ mod descriptors;
 mod disk;
 mod endings;
 mod exact;
+mod habits;
 mod holes;
 mod inputs;
 mod lines;

@@ -148,6 +148,24 @@ fn await_while_running<T>(child: &mut Child, patience: Duration, mut probe: impl
     }
 }
 
+/// Whether another program is there. CI installs them all, and there a missing one is a failure.
+pub fn has_tool(name: &str) -> bool {
+    let is_there =
+        Sandbox::new().shell(&format!("PATH=$PATH:/usr/sbin command -v {name}")).output().unwrap().status.success();
+    assert!(is_there || std::env::var_os("LZC_TESTS_NEED_ALL_TOOLS").is_none(), "{name} is missing");
+    if !is_there {
+        eprintln!("skipped, since {name} is missing");
+    }
+    is_there
+}
+
+/// The first block of code under a heading of the manual.
+#[track_caller]
+pub fn example<'a>(page: &'a str, heading: &str) -> &'a str {
+    let (_, section) = page.split_once(&format!("# {heading}\n")).expect(heading);
+    section.split("```").nth(1).and_then(|block| block.split_once('\n')).expect(heading).1
+}
+
 pub fn outcome(command: &mut Command) -> Assert {
     command.output().unwrap().assert()
 }

@@ -76,5 +76,8 @@ pub const MANUAL_SECTIONS: [(&str, &str); 5] = [
         "LZC_MEMORY is the value of --memory when the option is absent. TMPDIR is where history goes that fits neither memory nor a file in use.",
     ),
     ("EXIT STATUS", "0 for success and 1 for every failure. If one of several files fails, the rest are still done."),
-    ("SEE ALSO", "gzip(1), xz(1), zstd(1), tar(1)"),
+    (
+        "SEE ALSO",
+        "unlzc is lzc -d, lzccat is lzc -dc, and lzcgrep is grep for archives. gzip(1), xz(1), zstd(1), tar(1)",
+    ),
 ];

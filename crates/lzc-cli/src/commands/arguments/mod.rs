@@ -103,6 +103,7 @@ impl Settings {
 
 pub fn read(mut arguments: Vec<OsString>) -> Result<Request> {
     let command = command();
+    words::apply_program_name(&mut arguments);
     words::check_habits(&command, &arguments)?;
     subcommand::move_to_front(&command, &mut arguments)?;
     let matches = match command.try_get_matches_from(arguments) {

@@ -1,9 +1,20 @@
 //! The words of the command line before clap sees them.
 
 use std::ffi::OsString;
+use std::path::Path;
 
 use anyhow::{Result, ensure};
 use clap::{Arg, Command};
+
+/// Adds the options that the program's name stands for, when it is called through a link.
+pub fn apply_program_name(arguments: &mut Vec<OsString>) {
+    let implied = match arguments.first().and_then(|program| Path::new(program).file_name()?.to_str()) {
+        Some("unlzc") => "-d",
+        Some("lzccat") => "-dc",
+        _ => return,
+    };
+    arguments.insert(1, implied.into());
+}
 
 /// Refuses `-19`, which clap would read as `-1 -9`, `-0`, and zstd's `--long`.
 pub fn check_habits(command: &Command, arguments: &[OsString]) -> Result<()> {
