@@ -6,6 +6,7 @@ use crate::assert_restores;
 use crate::cases::{Case, for_each_case};
 use crate::features::Features;
 use crate::inputs::noise;
+use crate::portable::{PortableRun, digest};
 use crate::product::{compress, options};
 use crate::reseal::reseal;
 use crate::second::crc32;
@@ -54,11 +55,15 @@ fn the_worked_example_is_what_lzc_writes() {
 }
 
 #[test]
-fn every_level_and_code_is_decoded_from_the_pages() {
+fn every_level_and_code_is_decoded_from_the_pages_and_written_alike_by_the_portable_kernels() {
+    let (portable, mut digests) = (PortableRun::start(), Vec::new());
     let mut seen = Features::default();
     for_each_case(|Case { name, input, reference, options }| {
-        assert_restores(&compress(input, &options), reference, input, &mut seen, &name);
+        let archive = compress(input, &options);
+        assert_restores(&archive, reference, input, &mut seen, &name);
+        digests.push(digest(&name, &archive));
     });
+    portable.assert_agrees(&digests);
     let mut missing = seen.missing(2);
     missing.retain(|feature| !LEFT_TO_GOLDENS.contains(feature) && !NEVER_WRITTEN.contains(&feature.0));
     assert_eq!(missing, [], "these features of the format never occurred");

@@ -8,6 +8,7 @@ mod features;
 mod golden;
 mod golden_files;
 mod inputs;
+mod portable;
 mod product;
 mod reseal;
 mod second;
