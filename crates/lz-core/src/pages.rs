@@ -7,13 +7,18 @@ use std::ptr::NonNull;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use bytemuck::Pod;
-use memmap2::MmapMut;
+use memmap2::{MmapMut, MmapOptions};
 
 /// The size of a huge page, by which an array's resident memory can run ahead of what was written.
 pub const HUGE_PAGE: usize = 2 << 20;
 /// A smaller array comes from the heap: mapping it would cost more than using it. The heap may keep what is freed.
 const LEAST_MAPPED: usize = 96 << 10;
 const CACHE_LINE: usize = 64;
+/// The address space that a growing array reserves where its pages cannot be moved. Only Unix gives that for nothing.
+const RESERVED: usize = match (cfg!(unix), usize::BITS) {
+    (false, _) => 0,
+    (true, bits) => 1 << if bits > 32 { 38 } else { 29 },
+};
 
 static HELD: AtomicUsize = AtomicUsize::new(0);
 static MOST_HELD: AtomicUsize = AtomicUsize::new(0);
@@ -89,7 +94,7 @@ impl<T: Pod> Pages<T> {
         Ok(Self { start, len, owner })
     }
 
-    /// Lengthens the array to `len` with zeros. On Linux the pages of a large one move without being copied.
+    /// Lengthens the array to `len` with zeros. On Unix a large one is not copied, which would double its memory.
     pub fn grow(&mut self, len: usize) -> Result<(), OutOfMemory> {
         if len > self.len { self.resize(len) } else { Ok(()) }
     }
@@ -104,21 +109,55 @@ impl<T: Pod> Pages<T> {
         self.resize(len)
     }
 
+    #[cfg(target_os = "linux")]
     fn resize(&mut self, len: usize) -> Result<(), OutOfMemory> {
-        #[cfg(target_os = "linux")]
-        if let (Owner::System(map), 1..) = (&mut self.owner, len) {
-            let bytes = len.saturating_mul(size_of::<T>());
-            // SAFETY: the mapping is anonymous, so all of it is backed, and `&mut self` rules out references into it.
-            unsafe { map.remap(bytes, memmap2::RemapOptions::new().may_move(true)) }
-                .map_err(|_| OutOfMemory { bytes })?;
-            ask_for_huge_pages(map);
-            count(bytes, self.len * size_of::<T>());
-            (self.start, self.len) = (NonNull::from(&mut map[..]).cast(), len);
-            return Ok(());
+        let (Owner::System(map), 1..) = (&mut self.owner, len) else { return self.move_to(Self::zeroed(len)?) };
+        let bytes = len.saturating_mul(size_of::<T>());
+        // SAFETY: the mapping is anonymous, so all of it is backed, and `&mut self` rules out references into it.
+        unsafe { map.remap(bytes, memmap2::RemapOptions::new().may_move(true)) }.map_err(|_| OutOfMemory { bytes })?;
+        ask_for_huge_pages(map);
+        count(bytes, self.len * size_of::<T>());
+        (self.start, self.len) = (NonNull::from(&mut map[..]).cast(), len);
+        Ok(())
+    }
+
+    #[cfg(not(target_os = "linux"))]
+    fn resize(&mut self, len: usize) -> Result<(), OutOfMemory> {
+        self.resize_within_reserve(len)
+    }
+
+    /// Resizes without `mremap`: an array that grows maps far more than it needs, and then only changes its length.
+    #[cfg_attr(all(target_os = "linux", not(test)), expect(dead_code))]
+    fn resize_within_reserve(&mut self, len: usize) -> Result<(), OutOfMemory> {
+        let (bytes, before) = (len.saturating_mul(size_of::<T>()), self.len * size_of::<T>());
+        match &mut self.owner {
+            // A short tail is not worth a copy of all the rest.
+            Owner::System(map) if bytes <= map.len() && bytes > before / 2 => {
+                let written =
+                    map[bytes..before.max(bytes)].chunks_mut(4096).filter(|page| page.iter().any(|&byte| byte != 0));
+                written.for_each(|page| page.fill(0));
+                count(bytes, before);
+                self.len = len;
+                Ok(())
+            }
+            _ if bytes < before.max(LEAST_MAPPED) => self.move_to(Self::zeroed(len)?),
+            _ => {
+                let sizes =
+                    std::iter::successors(Some(RESERVED), |size| Some(size / 2)).take_while(|&size| size > bytes);
+                let map = sizes
+                    .chain([bytes])
+                    .find_map(|size| MmapOptions::new().len(size).no_reserve_swap().map_anon().ok());
+                let mut map = map.ok_or(OutOfMemory { bytes })?;
+                count(bytes, 0);
+                self.move_to(Self { start: NonNull::from(&mut map[..]).cast(), len, owner: Owner::System(map) })
+            }
         }
-        let (mut resized, kept) = (Self::zeroed(len)?, len.min(self.len));
-        resized[..kept].copy_from_slice(&self[..kept]);
-        *self = resized;
+    }
+
+    fn move_to(&mut self, mut other: Self) -> Result<(), OutOfMemory> {
+        let kept = other.len.min(self.len);
+        other[..kept].copy_from_slice(&self[..kept]);
+        *self = other;
         Ok(())
     }
 }
@@ -170,16 +209,34 @@ impl<T: Pod> DerefMut for Pages<T> {
 mod tests {
     use super::*;
 
+    type Resize = fn(&mut Pages<u32>, usize) -> Result<(), OutOfMemory>;
+
     #[test]
     fn resizing_keeps_the_start_and_adds_zeros() {
-        let mut pages = Pages::<u32>::default();
-        for len in [1, 100, 30_000, 1_000_000, 999_999, 1_000_001, 7, 40_000, 0, 5] {
-            let kept = len.min(pages.len());
-            pages.grow(len).and(pages.truncate(len)).unwrap();
-            assert!(pages.len() == len && pages[kept..].iter().all(|&element| element == 0));
-            assert!(pages[..kept].iter().copied().eq(1..=kept as u32));
-            pages.iter_mut().zip(1..).for_each(|(element, number)| *element = number);
+        let ways: [Resize; 2] = [|pages, len| pages.grow(len).and(pages.truncate(len)), Pages::resize_within_reserve];
+        for resize in ways {
+            let mut pages = Pages::default();
+            for len in [1, 100, 30_000, 1_000_000, 999_999, 1_000_001, 300_000, 400_000, 7, 40_000, 0, 5] {
+                let kept = len.min(pages.len());
+                resize(&mut pages, len).unwrap();
+                assert!(pages.len() == len && pages[kept..].iter().all(|&element| element == 0));
+                assert!(pages[..kept].iter().copied().eq(1..=kept as u32));
+                pages.iter_mut().zip(1..).for_each(|(element, number)| *element = number);
+            }
+            assert_eq!(resize(&mut pages, usize::MAX / 2), Err(OutOfMemory { bytes: usize::MAX }));
         }
         assert_eq!(Pages::<u64>::zeroed(usize::MAX / 4).unwrap_err(), OutOfMemory { bytes: usize::MAX });
+    }
+
+    #[test]
+    #[cfg(unix)]
+    fn without_mremap_a_large_array_grows_where_it_is() {
+        let mut pages = Pages::<u8>::default();
+        pages.resize_within_reserve(LEAST_MAPPED).unwrap();
+        let start = pages.as_ptr();
+        for log in 20..=28 {
+            pages.resize_within_reserve(1 << log).unwrap();
+            assert_eq!((pages.as_ptr(), pages[(1 << log) - 1]), (start, 0));
+        }
     }
 }

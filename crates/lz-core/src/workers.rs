@@ -59,6 +59,14 @@ impl Workers {
         }
     }
 
+    /// Starts `task` in the pool and does not wait for it. The calling thread alone runs it at once.
+    pub fn spawn(&self, task: impl FnOnce() + Send + 'static) {
+        match &self.pool {
+            Some(pool) => pool.spawn(task),
+            None => task(),
+        }
+    }
+
     /// Runs both tasks in the pool. The thread that finishes first helps with the other's [`Workers::for_each`].
     pub fn both<A: Send, B: Send>(&self, a: impl FnOnce() -> A + Send, b: impl FnOnce() -> B + Send) -> (A, B) {
         match &self.pool {

@@ -1,9 +1,10 @@
-//! What a plan promises, against what is really held. The count is of the whole process, so this is one test alone.
+//! What a plan promises, against what is really held. The count is of the whole process, so each test starts its own.
 
 #[path = "support/texts.rs"]
 mod texts;
 
-use std::io;
+use std::process::Command;
+use std::{env, io};
 
 use lz_core::internal::most_held;
 use lzc_cli::{Code, DEFAULT_MEMORY, DecodeOptions, Decoder, Encoder, MIN_MEMORY, Options, Plan, Summary};
@@ -40,22 +41,76 @@ fn check(text: &[u8], options: &Options) {
     }
 }
 
-#[test]
-fn no_more_is_held_than_the_plan_says_and_not_far_less() {
+/// Runs `body` in a new process, as the test `name`.
+fn alone(name: &str, body: impl FnOnce()) {
+    const IS_ALONE: &str = "LZC_TEST_IS_ALONE";
+    if env::var_os(IS_ALONE).is_some() {
+        return body();
+    }
+    let run = Command::new(env::current_exe().unwrap()).args(["--exact", name]).env(IS_ALONE, "1").output().unwrap();
+    let report = String::from_utf8_lossy(&run.stdout);
+    assert!(run.status.success() && report.contains(" 1 passed"), "{report}");
+}
+
+fn no_more_is_held_than_the_plan_says_and_not_far_less(level: u32) {
     let directory = tempfile::tempdir().unwrap();
     let varied = [mixed(1, MIB), genomes(2, 1000, 500), random(3, MIB / 2)].concat();
-    let long = [vec![0; 35 * MIB], random(4, 2 * MIB), varied[MIB / 2..].to_vec()].concat();
-    for level in 1..=9 {
-        let mut options = Options::default();
-        (options.level, options.threads, options.memory) = (level, 4, DEFAULT_MEMORY);
-        [0, 1000, 100_000, varied.len()].into_iter().for_each(|len| check(&varied[..len], &options));
-        options.code = Code::Gamma;
-        check(&varied[..MIB / 4], &options);
+    let long = [vec![1; 35 * MIB], random(4, 2 * MIB), varied[MIB / 2..].to_vec()].concat();
+    let mut options = Options::default();
+    (options.level, options.threads, options.memory) = (level, 4, DEFAULT_MEMORY);
+    [0, 1000, 100_000, varied.len()].into_iter().for_each(|len| check(&varied[..len], &options));
+    options.code = Code::Gamma;
+    check(&varied[..MIB / 4], &options);
 
-        (options.code, options.memory) = (Code::Auto, MIN_MEMORY);
-        check(&long, &options);
-        (options.window, options.spool_directory) = (Some(u64::MAX), Some(directory.path().into()));
-        options.reference = Some(long.clone().into());
-        check(&[&long[34 * MIB..], &varied[..MIB / 4]].concat(), &options);
-    }
+    (options.code, options.memory) = (Code::Auto, MIN_MEMORY);
+    check(&long, &options);
+    (options.window, options.spool_directory) = (Some(u64::MAX), Some(directory.path().into()));
+    options.reference = Some(long.clone().into());
+    check(&[&long[34 * MIB..], &varied[..MIB / 4]].concat(), &options);
+}
+
+macro_rules! levels {
+    ($($name:ident: $level:literal),*) => {$(
+        #[test]
+        fn $name() {
+            alone(stringify!($name), || no_more_is_held_than_the_plan_says_and_not_far_less($level));
+        }
+    )*};
+}
+
+levels!(level_1: 1, level_2: 2, level_3: 3, level_4: 4, level_5: 5, level_6: 6, level_7: 7, level_8: 8, level_9: 9);
+
+#[test]
+fn zeros_need_no_memory() {
+    alone("zeros_need_no_memory", || {
+        let (held, archive) = held_by(|| {
+            let mut encoder = Encoder::new(Vec::new(), &Options::default()).unwrap();
+            encoder.read_from(io::Read::take(io::repeat(0), 200 * MIB as u64)).unwrap();
+            encoder.finish().unwrap()
+        });
+        let (held_to_decode, len) = held_by(|| Decoder::new(&archive[..]).write_to(io::sink()).unwrap());
+        assert!(len == 200 * MIB as u64 && held.max(held_to_decode) <= 64 * MIB as u64, "{held} and {held_to_decode}");
+    });
+}
+
+#[test]
+fn a_file_is_its_own_history() {
+    alone("a_file_is_its_own_history", || {
+        let (text, mut file) = (random(5, 3 * MIB).repeat(16), tempfile::tempfile().unwrap());
+        io::Write::write_all(&mut file, &text).unwrap();
+        let mut options = Options::default().with_lap(2 * MIB);
+        (options.level, options.threads) = (1, 1);
+        let [(from_pipe, piped), (from_file, archive)] = [None, Some(file)].map(|file| {
+            held_by(|| {
+                let mut encoder = Encoder::new(Vec::new(), &options).unwrap();
+                if let Some(file) = file {
+                    encoder.input_is_in(file, 0);
+                }
+                encoder.read_from(&text[..]).unwrap();
+                encoder.finish().unwrap()
+            })
+        });
+        assert!(archive == piped && archive.len() < 4 * MIB);
+        assert!(from_pipe > text.len() as u64 && from_file < text.len() as u64 / 2, "{from_pipe} and {from_file}");
+    });
 }

@@ -50,12 +50,12 @@ impl<R: Read> Decoder<R> {
     pub fn write_to(&mut self, mut writer: impl Write) -> Result<u64, DecodeError> {
         let mut written = 0;
         while self.refill()? {
-            let is_read_back = self.text.reads_output_back();
+            let is_read_back = self.text.kept.reads_output_back();
             let outcome =
                 writer.write_all(self.unread()).and_then(|()| if is_read_back { flush(&mut writer) } else { Ok(()) });
             let len = std::mem::take(&mut self.unread) as u64;
             outcome.inspect_err(|_| self.state = State::Failed).map_err(DecodeError::Write)?;
-            if let Some((_, offset)) = &mut self.text.output_file {
+            if let Some((_, offset)) = &mut self.text.kept.output_file {
                 *offset += len;
             }
             written += len;
@@ -66,10 +66,10 @@ impl<R: Read> Decoder<R> {
 
     /// Like [`write_to`](Self::write_to), for a writer whose bytes, once flushed, are those of `file` from `offset` on.
     ///
-    /// What does not fit in memory is then read back from there, and needs no spool. If it turns out to differ, that is
-    /// an error. [`DecodeOptions::spool_directory`] must still allow the use of a disk.
+    /// The older part of the window is then read back from there, and needs neither memory nor a spool. If it turns out to
+    /// differ, that is an error. A window beyond the cap on memory still needs [`DecodeOptions::spool_directory`].
     pub fn write_to_file(&mut self, writer: impl Write, file: File, offset: u64) -> Result<u64, DecodeError> {
-        self.text.output_file = Some((file, offset));
+        self.text.kept.output_file = Some((file.into(), offset));
         self.write_to(writer)
     }
 

@@ -36,12 +36,15 @@ impl<W: Write> Encoder<W> {
         self.pipeline.progress = Box::new(callback);
     }
 
-    /// Says that the input is the bytes of `file` from `offset` on. Where the window is wider than memory, they are then
-    /// read again from there, and need no spool. If they turn out to differ, that is an error.
+    /// Says that the input is the bytes of `file` from `offset` on. The older part of the window is then read again from
+    /// there, and needs neither memory nor a spool. The archive stays the same.
+    ///
+    /// A page that turns out to differ is no source for copies. Only in the adaptive code, with a window wider than memory,
+    /// is it an error.
     ///
     /// It has no effect once there has been input.
     pub fn input_is_in(&mut self, file: File, offset: u64) {
-        self.pipeline.use_in_place(InPlace::new(file, offset));
+        self.pipeline.use_in_place(InPlace::new(file.into(), offset));
     }
 
     /// An estimate of how much smaller the archive of the input so far would be with no bound on the window, from 0 to 1.

@@ -1,16 +1,14 @@
 //! Turns the phrases of an archive into text, block after block, with the history at hand.
 
 use std::collections::VecDeque;
-use std::fs::File;
 use std::io::Read;
 
 use super::decode_options::DecodeOptions;
-use super::fit::Fit;
-use super::unpackers::{Buffers, Ticket, Unpackers};
+use super::kept_text::KeptText;
+use super::unpackers::{Buffers, Submitted, Unpackers};
 use crate::codes::adaptive::AdaptiveDecoder;
 use crate::codes::terse;
-use crate::format::{BlockHeader, Damage, DecodeError, HistoryError, Kind, Record, RecordReader};
-use crate::history::{History, InPlace};
+use crate::format::{BlockHeader, Damage, DecodeError, Kind, Record, RecordReader};
 use crate::transforms::Edits;
 
 /// What comes next in an archive. Offsets are those of the records.
@@ -32,27 +30,22 @@ pub(super) enum Event {
 #[derive(Debug)]
 pub(super) struct InOrder<R> {
     pub records: RecordReader<R>,
-    options: DecodeOptions,
-    /// How the present member is decoded, if there is one.
-    member: Option<Fit>,
+    pub kept: KeptText,
+    is_in_member: bool,
     /// What has been read ahead. An error waits its turn, so that all that comes before it is given out.
     queue: VecDeque<Queued>,
     /// The edits of the block that is yet to be read.
     edits: Edits,
     unpackers: Unpackers,
     spare: Vec<Buffers>,
-    history: Option<History>,
     adaptive: AdaptiveDecoder,
-    /// The file that the output goes to, and where its next byte will lie.
-    pub output_file: Option<(File, u64)>,
-    /// The member's text so far, and the latest block's part of it.
-    text_len: u64,
+    /// The text of the latest block.
     block_len: usize,
 }
 
 #[derive(Debug)]
 enum Queued {
-    Block { header: BlockHeader, edits: Edits, offset: u64, ticket: Ticket },
+    Block { header: BlockHeader, edits: Edits, offset: u64, submitted: Submitted },
     End { checksum: u32, offset: u64 },
     Fail(DecodeError),
 }
@@ -61,33 +54,30 @@ impl<R: Read> InOrder<R> {
     pub fn new(records: RecordReader<R>, options: &DecodeOptions) -> Self {
         Self {
             records,
-            options: options.clone(),
-            member: None,
+            kept: KeptText::new(options),
+            is_in_member: false,
             queue: VecDeque::new(),
             edits: Edits::default(),
             unpackers: Unpackers::new(options.threads),
             spare: Vec::new(),
-            history: None,
             adaptive: AdaptiveDecoder::default(),
-            output_file: None,
-            text_len: 0,
             block_len: 0,
         }
     }
 
     /// Goes on to the next event, unless the archive has ended.
     pub fn next(&mut self) -> Result<Option<Event>, DecodeError> {
-        if self.member.is_none() {
+        if !self.is_in_member {
             return self.start_member();
         }
         self.read_ahead();
         match self.queue.pop_front().expect("an empty queue waits for a record") {
-            Queued::Block { header, edits, offset, ticket } => {
-                self.decode_block(header, &edits, offset, ticket)?;
+            Queued::Block { header, edits, offset, submitted } => {
+                self.decode_block(header, &edits, offset, submitted)?;
                 Ok(Some(Event::Block { edits, offset }))
             }
             Queued::End { checksum, offset } => {
-                self.member = None;
+                self.is_in_member = false;
                 Ok(Some(Event::MemberEnd { checksum, offset }))
             }
             Queued::Fail(error) => Err(error),
@@ -96,31 +86,21 @@ impl<R: Read> InOrder<R> {
 
     /// The text of the latest block.
     pub fn block(&self) -> &[u8] {
-        let text = self.history.as_ref().map_or(&[][..], History::text);
-        &text[text.len() - self.block_len..]
-    }
-
-    /// Whether the history may be read back from the output file.
-    pub fn reads_output_back(&mut self) -> bool {
-        self.history.as_mut().is_some_and(|history| history.disk().is_in_place())
+        self.kept.last(self.block_len)
     }
 
     fn start_member(&mut self) -> Result<Option<Event>, DecodeError> {
         let Some(header) = self.records.next_member()? else { return Ok(None) };
-        let fit = Fit::new(header, &self.options);
-        fit.allows(if header.is_version1 { header.window } else { 0 })?;
-        let in_place = self.output_file.as_ref().map(|(file, offset)| Ok(InPlace::new(file.try_clone()?, *offset)));
-        let in_place = in_place.transpose().map_err(|error| DecodeError::History(HistoryError::File(error)))?;
-        (self.text_len, self.block_len) = (0, 0);
-        fit.start(header, &self.options, in_place, &mut self.history)?;
+        self.block_len = 0;
+        self.kept.start(&header)?;
         self.adaptive.start_member(!header.is_version1);
-        self.member = Some(fit);
+        self.is_in_member = true;
         Ok(Some(Event::MemberStart))
     }
 
     fn read_ahead(&mut self) {
         while matches!(self.queue.back(), None | Some(Queued::Block { .. }))
-            && self.queue.len() < self.unpackers.depth()
+            && self.queue.len() < self.unpackers.depth().min(self.kept.most_blocks())
         {
             match self.read_record() {
                 Ok(true) => {}
@@ -140,8 +120,8 @@ impl<R: Read> InOrder<R> {
             Record::Block(header) => {
                 let mut buffers = self.spare.pop().unwrap_or_default();
                 self.records.payload()?.clone_into(&mut buffers.payload);
-                let (edits, ticket) = (std::mem::take(&mut self.edits), self.unpackers.submit(header, buffers));
-                self.queue.push_back(Queued::Block { header, edits, offset, ticket });
+                let (edits, submitted) = (std::mem::take(&mut self.edits), self.unpackers.submit(header, buffers));
+                self.queue.push_back(Queued::Block { header, edits, offset, submitted });
             }
             Record::Edits(kind) => {
                 self.edits.read(kind, self.records.payload()?).map_err(|damage| damage.at(offset))?
@@ -157,18 +137,13 @@ impl<R: Read> InOrder<R> {
         header: BlockHeader,
         edits: &Edits,
         offset: u64,
-        ticket: Ticket,
+        submitted: Submitted,
     ) -> Result<(), DecodeError> {
-        let (Some(fit), Some(history)) = (&self.member, &mut self.history) else {
-            unreachable!("a member has started")
-        };
         let damaged = |damage: Damage| damage.at(offset);
-        let buffers = self.unpackers.claim(ticket).map_err(damaged)?;
-        fit.allows(self.text_len + header.size as u64)?;
+        let buffers = self.unpackers.claim(submitted).map_err(damaged)?;
         edits.check(header.size).map_err(damaged)?;
-        history.disk().note_edits(self.text_len, edits);
         self.block_len = 0;
-        let mut cursor = history.append(header.size)?;
+        let mut cursor = self.kept.append(header.size, edits)?;
         let decoded = match header.kind {
             Kind::Stored => {
                 cursor.extend(&buffers.payload);
@@ -183,11 +158,11 @@ impl<R: Read> InOrder<R> {
             }
         };
         drop(cursor);
-        // A failed read of the disk looks like damage to the block.
-        history.disk().check()?;
+        self.kept.check()?;
         decoded.map_err(damaged)?;
         self.spare.push(buffers);
-        (self.text_len, self.block_len) = (self.text_len + header.size as u64, header.size);
+        self.spare.truncate(self.kept.most_blocks().saturating_sub(self.queue.len()));
+        self.block_len = header.size;
         Ok(())
     }
 }

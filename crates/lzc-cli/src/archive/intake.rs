@@ -6,13 +6,16 @@ use lz_core::internal::{LongRepeats, Repeat, Retention, Workers};
 use xxhash_rust::xxh3::Xxh3Default;
 
 use crate::format::{Failure, Fingerprint, next_check};
-use crate::history::{Disk, History, Reference};
+use crate::history::{Backing, History, Reference, TemporarySpace, is_zeros};
 use crate::ledger::Ledger;
 use crate::levels::Plan;
 use crate::transforms::{Edits, Stage};
 
 /// The room that the first read is offered. It doubles up to a batch, so that a small input costs little.
 const FIRST_ROOM: usize = 8 << 10;
+
+/// A shorter batch of zeros is searched like any other.
+const LEAST_ZEROS: usize = 1 << 20;
 
 /// A batch with its long repeats.
 pub(super) type Searched = (Range<usize>, Vec<Repeat>);
@@ -34,20 +37,25 @@ pub(super) struct Intake {
 impl Intake {
     pub fn new(plan: &Plan) -> Self {
         let (options, ledger) = (plan.options(), *plan.ledger());
-        let directory = options.spool_directory.clone().filter(|_| ledger.uses_disk);
-        let readers = if ledger.uses_disk || options.reference.is_some() { plan.threads() } else { 1 };
-        let disk = Disk::new(options.reference.clone(), ledger.extent.window, directory, ledger.disk_shares(readers));
-        let retention = Retention { window: ledger.extent.window, pinned: disk.pinned().end, memory: ledger.table };
+        let space = options.spool_directory.clone().map(|directory| TemporarySpace::new(directory, options.disk));
+        // Counting the cores takes longer than a small input does, so the caches are sized once there are threads.
+        let mut backing = Backing::new(options.reference.clone(), ledger.backing_shares(1), space);
+        if ledger.uses_disk {
+            backing.allow_spool();
+        }
+        if plan.can_lose_sources() {
+            backing.allow_lost_pages();
+        }
+        let retention = Retention { window: ledger.extent.window, pinned: backing.pinned().end, memory: ledger.table };
         let (history, finder) =
-            (History::new(ledger.extent, disk), LongRepeats::new(plan.shortest_repeat(), retention));
+            (History::new(ledger.extent, backing), LongRepeats::new(plan.shortest_repeat(), retention));
         let stage = Stage::new(plan.transforms());
         Self { history, finder, ledger, stage, searched: 0, filled: 0, closed_len: 0, checksum: 0 }
     }
 
     /// The memory that a level may take now.
     pub fn free_memory(&self) -> usize {
-        let lap = if self.history.is_first_lap() { self.history.text().len() } else { usize::MAX };
-        self.ledger.free(lap, self.finder.table_memory())
+        self.ledger.free(usize::try_from(self.history.len()).unwrap_or(usize::MAX), self.finder.table_memory())
     }
 
     pub fn missed_share(&self) -> f64 {
@@ -56,6 +64,11 @@ impl Intake {
 
     pub fn filled(&self) -> usize {
         self.filled
+    }
+
+    /// The text that has come, without the reference.
+    pub fn text_len(&self) -> u64 {
+        self.history.position() - self.history.backing.pinned().end
     }
 
     pub fn has_unsearched(&self) -> bool {
@@ -121,10 +134,15 @@ impl Intake {
         let (view, bytes) = self.history.view_and_room();
         let batch = self.searched..view.text.len().min(self.searched + self.ledger.batch);
         let fill = || fill_and_count(&mut bytes[self.filled..room], &mut self.filled, &mut self.checksum, fill);
+        self.searched = batch.end;
+        // Zeros need no search, which would take several times as long as reading them.
+        if batch.start > 0 && batch.len() >= LEAST_ZEROS && is_zeros(&view.text[batch.start - 1..batch.end]) {
+            let run = Repeat { start: batch.start, len: batch.len(), distance: 1 };
+            return Ok(((batch, vec![run]), fill()));
+        }
         let outcome = self.finder.pick(view.text, batch.clone(), workers, fill);
         self.finder.link(view.base(), is_last && batch.end == view.text.len())?;
         let repeats = self.finder.extend(view.text, || view.reader(), workers);
-        self.searched = batch.end;
         view.check().map(|()| ((batch, repeats), outcome))
     }
 
@@ -135,11 +153,11 @@ impl Intake {
 
     /// Transforms the open batch and adds it to the history. Returns the length of its text, and its edits.
     pub fn close_batch(&mut self) -> (usize, Edits) {
-        let before = self.history.position() - self.history.disk().pinned().end;
+        let before = self.text_len();
         let filled = std::mem::take(&mut self.filled);
         let (len, edits) = self.stage.apply(&mut self.history.view_and_room().1[..filled]);
         self.history.advance(len);
-        self.history.disk().note_edits(before, &edits);
+        self.history.backing.note_edits(before, &edits);
         self.closed_len += filled as u64;
         (len, edits)
     }

@@ -13,12 +13,20 @@ pub(super) struct Member<W> {
     /// The header, until it is written before the first block.
     pub header: Option<Header>,
     pub edits: WaitingEdits,
+    /// The text of the blocks so far.
+    pub text_len: u64,
     phrases: u64,
 }
 
 impl<W: Write> Member<W> {
     pub fn new(writer: W, header: Header) -> Self {
-        Self { records: RecordWriter::new(writer), header: Some(header), edits: WaitingEdits::default(), phrases: 0 }
+        Self {
+            records: RecordWriter::new(writer),
+            header: Some(header),
+            edits: WaitingEdits::default(),
+            text_len: 0,
+            phrases: 0,
+        }
     }
 
     /// Writes the next blocks, whose stored bytes lie in `text`.
@@ -27,6 +35,7 @@ impl<W: Write> Member<W> {
         for (header, payload) in packed.blocks(text) {
             self.edits.write(header.size, &mut self.records)?;
             self.records.block(header, payload)?;
+            self.text_len += header.size as u64;
         }
         self.phrases += packed.phrases;
         Ok(())

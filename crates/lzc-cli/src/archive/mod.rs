@@ -3,9 +3,9 @@
 mod decode_options;
 mod decoder;
 mod encoder;
-mod fit;
 mod in_order;
 mod intake;
+mod kept_text;
 mod member;
 mod pipeline;
 mod progress;

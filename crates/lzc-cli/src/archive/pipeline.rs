@@ -9,7 +9,7 @@ use super::intake::Intake;
 use super::member::Member;
 use super::progress::EncodeProgress;
 use crate::format::{EncodeError, Header};
-use crate::history::InPlace;
+use crate::history::{InPlace, OVERSHOOT};
 use crate::levels::{Compressor, Due, Job, Plan, WholeParse};
 use crate::transforms::Stage;
 
@@ -58,8 +58,8 @@ impl<W: Write> Pipeline<W> {
 
     /// It has no effect once there has been input.
     pub fn use_in_place(&mut self, in_place: InPlace) {
-        if self.state == State::New {
-            self.intake.history.disk().use_in_place(in_place);
+        if self.state == State::New && self.plan.reads_input_again() {
+            self.intake.history.backing.use_in_place(in_place);
         }
     }
 
@@ -137,10 +137,10 @@ impl<W: Write> Pipeline<W> {
         let (ledger, history) = (self.plan.ledger(), &self.intake.history);
         if history.lap_is_full(ledger.batch) || self.edits + Stage::most_edits(ledger.batch) > ledger.most_edits() {
             self.empty_backlog()
-        } else if history.is_first_lap() {
+        } else if history.len() + (ledger.batch + OVERSHOOT) as u64 <= ledger.extent.capacity as u64 {
             Ok(())
         } else {
-            // The batch will overwrite the window of the text before this.
+            // The batch will push out the window of the text before this.
             self.advance(Due::Before((history.text().len() + ledger.batch).saturating_sub(ledger.span)))
         }
     }
@@ -180,6 +180,7 @@ impl<W: Write> Pipeline<W> {
     fn start_threads(&mut self, len: u64) {
         if len >= SHORTEST_THREADED && !std::mem::replace(&mut self.has_threads, true) {
             self.workers = Workers::new(self.plan.threads());
+            self.intake.history.backing.resize_caches(self.plan.ledger().backing_shares(self.workers.count()).cache);
         }
     }
 
@@ -226,6 +227,7 @@ impl<W: Write> Pipeline<W> {
             &mut self.compressor,
             &mut Job { view, workers: &self.workers, memory: self.intake.free_memory(), emit, progress },
         )?;
+        self.intake.history.done_with(self.member.text_len);
         // A short archive goes out in one write, with its trailer.
         if self.intake.closed_len < SHORTEST_THREADED {
             Ok(())

@@ -33,7 +33,7 @@ pub fn run(settings: &Settings) -> Result<()> {
         expected_len.map_or(Ok(()), |len| mention_budget(input, len))?;
 
         input.read_ahead(plan.ledger().read_ahead);
-        let again = plan.ledger().uses_disk.then(|| input.for_reading_again()).flatten();
+        let again = plan.reads_input_again().then(|| input.for_reading_again()).flatten();
         let display = files::display(settings, input, output, "reading");
         let saving = encode(&mut *input, again, &mut *output, &options, display.reporter(), expected_len)?;
         drop(display);

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use lz_core::internal::{Cpu, prefetch};
 
-use super::OVERSHOOT;
+use super::extent::OVERSHOOT;
 use super::reader::{Earlier, EarlierReader};
 use crate::codes::{Destination, Streams};
 use crate::format::{Damage, MAX_BLOCK};

@@ -4,26 +4,24 @@ use std::ops::Range;
 
 use lz_core::internal::{Past, prefetch};
 
+use super::backing::Backing;
 use super::cache::PageCache;
-use super::disk::Disk;
-use crate::format::Failure;
+use crate::format::{Failure, HistoryError};
 
 /// All that came before the present lap.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Earlier<'a> {
     /// The position of the present lap's first byte.
-    base: u64,
-    window: u64,
-    older: &'a [u8],
-    older_start: u64,
-    disk: &'a Disk,
+    pub base: u64,
+    pub window: u64,
+    /// No copy starts before this position.
+    pub first: u64,
+    pub older: &'a [u8],
+    pub older_start: u64,
+    pub backing: &'a Backing,
 }
 
-impl<'a> Earlier<'a> {
-    pub fn new(base: u64, window: u64, older: &'a [u8], older_start: u64, disk: &'a Disk) -> Self {
-        Self { base, window, older, older_start, disk }
-    }
-
+impl Earlier<'_> {
     /// The window, as far as an index can count.
     pub fn window(self) -> usize {
         usize::try_from(self.window).unwrap_or(usize::MAX)
@@ -31,16 +29,16 @@ impl<'a> Earlier<'a> {
 
     /// The most that a distance from `index` in the present lap can be.
     pub fn reach(self, index: usize) -> u64 {
-        let (position, pinned) = (self.base + index as u64, self.disk.pinned());
-        if pinned.is_empty() { self.window.min(position) } else { position - pinned.start }
+        let len = self.base + index as u64 - self.first;
+        if self.backing.pinned().is_empty() { self.window.min(len) } else { len }
     }
 
     /// The positions from `distance` before `index` in the present lap, as far as one copy may take them.
     #[inline(always)]
     pub fn source(self, index: usize, distance: usize) -> Option<Range<u64>> {
-        let (source, pinned) = ((self.base + index as u64).checked_sub(distance as u64)?, self.disk.pinned());
+        let (source, pinned) = ((self.base + index as u64).checked_sub(distance as u64)?, self.backing.pinned());
         let end = if distance as u64 <= self.window { u64::MAX } else { pinned.end };
-        (distance > 0 && (pinned.start..end).contains(&source)).then_some(source..end)
+        (distance > 0 && (self.first..end).contains(&source)).then_some(source..end)
     }
 }
 
@@ -59,11 +57,11 @@ impl<'a> EarlierReader<'a> {
     /// The bytes that lie together with the first of `source`, up to its end, and the index of that first.
     #[inline]
     pub fn around<'r>(&'r mut self, present: &'r [u8], source: Range<u64>) -> (&'r [u8], usize) {
-        let Earlier { base, older, older_start, disk, .. } = self.earlier;
+        let Earlier { base, older, older_start, backing, .. } = self.earlier;
         let (bytes, start) = match source.start {
             start if start >= base => (present, base),
             start if start >= older_start => (older, older_start),
-            start => return disk.page(start, &mut self.cache),
+            start => return backing.around(start, &mut self.cache),
         };
         (&bytes[..(source.end - start).min(bytes.len() as u64) as usize], (source.start - start) as usize)
     }
@@ -78,7 +76,9 @@ impl<'a> EarlierReader<'a> {
 
 impl Drop for EarlierReader<'_> {
     fn drop(&mut self) {
-        self.cache.take().into_iter().for_each(|cache| self.earlier.disk.give_back(cache));
+        if let Some(cache) = self.cache.take() {
+            self.earlier.backing.give_back(cache);
+        }
     }
 }
 
@@ -106,7 +106,13 @@ impl<'a> View<'a> {
 
     /// The positions of the reference.
     pub fn pinned(self) -> Range<u64> {
-        self.earlier.disk.pinned()
+        self.earlier.backing.pinned()
+    }
+
+    /// Whether any of `range` lies in an input that may have changed since. See [`Reader::try_copy_out`].
+    pub fn may_have_lost(self, range: &Range<u64>) -> bool {
+        let losable = self.earlier.backing.losable();
+        range.start.max(losable.start) < range.end.min(losable.end)
     }
 
     pub fn reader(self) -> Reader<'a> {
@@ -115,7 +121,7 @@ impl<'a> View<'a> {
 
     /// Fails if any reader could not get its bytes. What was made from its answers must then be dropped.
     pub fn check(self) -> Result<(), Failure> {
-        self.earlier.disk.check()
+        self.earlier.backing.check()
     }
 }
 
@@ -158,16 +164,27 @@ impl Reader<'_> {
     }
 
     /// Fills `bytes` with those from `start` on, which are in the reference or a window before the text to be parsed.
-    pub fn copy_out(&mut self, mut start: u64, mut bytes: &mut [u8]) {
+    ///
+    /// If the uncompressed file has lost any of them, [`View::check`] fails.
+    pub fn copy_out(&mut self, start: u64, bytes: &mut [u8]) {
+        if !self.try_copy_out(start, bytes) {
+            self.far.earlier.backing.fail(HistoryError::FileChanged);
+        }
+    }
+
+    /// Like [`Reader::copy_out`], for a caller that can do without lost bytes. It says whether it got them all.
+    #[must_use]
+    pub fn try_copy_out(&mut self, mut start: u64, mut bytes: &mut [u8]) -> bool {
         while !bytes.is_empty() {
             let (source, index) = self.far.around(self.text, start..u64::MAX);
             let len = bytes.len().min(source.len() - index);
             if len == 0 {
-                return;
+                return false;
             }
             bytes[..len].copy_from_slice(&source[index..][..len]);
             (start, bytes) = (start + len as u64, &mut bytes[len..]);
         }
+        true
     }
 
     #[inline(never)]

@@ -4,14 +4,19 @@ use std::fmt;
 use std::fs::File;
 use std::io::{self, Seek, SeekFrom};
 use std::path::Path;
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, PoisonError};
 
-use super::homes::read_at;
-use crate::format::{HistoryError, MAX_WINDOW};
+use xxhash_rust::xxh3::Xxh3Default;
+
+use super::checks::Checks;
+use super::extent::PAGE;
+use super::positioned::read_at;
+use crate::format::{Fingerprint, HistoryError, MAX_WINDOW};
 
 /// The old data that a patch is made against, and applied to. A file of any size is read in place.
 ///
-/// Clones share the data, and only they are equal.
+/// Clones share the data, and only they are equal. Decoders read it through once between them, so a file must not change
+/// while the reference lives: a page that has is an error.
 ///
 /// ```
 /// use lzc_cli::{DecodeOptions, Decoder, Encoder, Options, Reference};
@@ -34,7 +39,13 @@ use crate::format::{HistoryError, MAX_WINDOW};
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 #[derive(Clone)]
-pub struct Reference(Arc<Data>);
+pub struct Reference {
+    data: Arc<Data>,
+    /// What the last reading from end to end found.
+    survey: Arc<Mutex<Option<Survey>>>,
+}
+
+type Survey = (Fingerprint, Arc<Checks>);
 
 enum Data {
     Bytes(Vec<u8>),
@@ -53,22 +64,53 @@ impl Reference {
             return Err(io::ErrorKind::IsADirectory.into());
         }
         match file.seek(SeekFrom::End(0))? {
-            size @ ..=MAX_WINDOW => Ok(Self(Arc::new(Data::File { file, size }))),
+            size @ ..=MAX_WINDOW => Ok(Self::of(Data::File { file, size })),
             _ => Err(io::ErrorKind::FileTooLarge.into()),
         }
     }
 
     /// The length in bytes.
     pub fn size(&self) -> u64 {
-        match &*self.0 {
+        match &*self.data {
             Data::Bytes(bytes) => bytes.len() as u64,
             Data::File { size, .. } => *size,
         }
     }
 
+    fn of(data: Data) -> Self {
+        Self { data: Arc::new(data), survey: Arc::default() }
+    }
+
+    /// All of it, if it is in memory.
+    pub(super) fn bytes(&self) -> Option<&[u8]> {
+        if let Data::Bytes(bytes) = &*self.data { Some(bytes) } else { None }
+    }
+
+    /// If it is what is `expected`, the checks of its pages. `empty` has none yet, and starts where the reference does.
+    pub(super) fn verify(&self, expected: Fingerprint, mut empty: Checks) -> Result<Option<Arc<Checks>>, HistoryError> {
+        const PIECE: u64 = 64 * PAGE as u64;
+        // Those who come meanwhile wait for the result.
+        let mut survey = self.survey.lock().unwrap_or_else(PoisonError::into_inner);
+        if survey.as_ref().is_none_or(|(found, _)| *found != expected) {
+            let (size, mut done, mut hasher, mut piece) = (self.size(), 0, Xxh3Default::new(), Vec::new());
+            while done < size {
+                // Its pages are counted back from its end.
+                piece.resize(((size - done - 1) % PIECE + 1) as usize, 0);
+                self.read(done, &mut piece)?;
+                hasher.update(&piece);
+                if self.bytes().is_none() {
+                    empty.add(&piece);
+                }
+                done += piece.len() as u64;
+            }
+            *survey = Some((Fingerprint { size, hash: hasher.digest() }, Arc::new(empty)));
+        }
+        Ok(survey.clone().filter(|(found, _)| *found == expected).map(|(_, checks)| checks))
+    }
+
     /// Fills `bytes` from `offset`. They must lie within the size.
     pub(crate) fn read(&self, offset: u64, bytes: &mut [u8]) -> Result<(), HistoryError> {
-        match &*self.0 {
+        match &*self.data {
             Data::Bytes(all) => bytes.copy_from_slice(&all[offset as usize..][..bytes.len()]),
             Data::File { file, .. } => {
                 if read_at(file, offset, bytes).map_err(HistoryError::Reference)? < bytes.len() {
@@ -82,13 +124,13 @@ impl Reference {
 
 impl From<Vec<u8>> for Reference {
     fn from(bytes: Vec<u8>) -> Self {
-        Self(Arc::new(Data::Bytes(bytes)))
+        Self::of(Data::Bytes(bytes))
     }
 }
 
 impl PartialEq for Reference {
     fn eq(&self, other: &Self) -> bool {
-        Arc::ptr_eq(&self.0, &other.0)
+        Arc::ptr_eq(&self.data, &other.data)
     }
 }
 

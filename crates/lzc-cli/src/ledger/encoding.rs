@@ -6,9 +6,10 @@
 
 use lz_core::internal::LongRepeats;
 
+use super::laps::{LEAST_DIVIDED, Laps, MODEST_LAP, SHORTEST_LAP};
 use super::share::{Needs, Share};
 use crate::format::{DECODER_MEMORY, MAX_WINDOW};
-use crate::history::{DiskShares, Extent, OVERSHOOT, PAGE};
+use crate::history::{BackingShares, Extent, OVERFLOW_SLACK, OVERSHOOT, PAGE};
 use crate::transforms::WaitingEdits;
 
 const MIB: usize = 1 << 20;
@@ -31,6 +32,10 @@ const FAR_TABLES: [Share; 2] =
     [Share { one_in: 8, least: 0, most: usize::MAX }, Share { one_in: 4, least: 0, most: 128 * MIB }];
 /// Cached pages and checksums of what lies on a disk.
 const DISK: Share = Share { one_in: 16, least: 4 * MIB, most: 48 * MIB };
+/// The same where only the input is read again, to save memory. It has a checksum for each page of the window.
+const REREADING: Share = Share { one_in: 128, least: 4 * MIB, most: usize::MAX };
+/// The most that one reader caches. More would spare few reads.
+const MOST_CACHE: usize = 8 * MIB;
 /// The part of the history in memory that may wait to be compressed once the window is full. The rest is the window.
 const SPAN: Share = Share { one_in: 9, least: 0, most: 1024 * MIB };
 /// The part that is copied to the start of each lap, for the near matches of the first step.
@@ -44,6 +49,9 @@ pub(crate) struct Limits {
     pub has_reference: bool,
     /// Replaces the most history that is kept in memory.
     pub max_resident: Option<usize>,
+    /// Replaces the lengths of the laps.
+    pub max_lap: Option<usize>,
+    pub laps: Laps,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -53,16 +61,32 @@ pub(crate) struct Ledger {
     /// Whether the window is wider than the history in memory.
     pub uses_disk: bool,
     pub batch: usize,
-    /// The most text that may wait to be compressed after the first lap, the batch being read included.
+    /// The most text that may wait to be compressed once the history is full, the batch being read included.
     pub span: usize,
     pub table: usize,
     pub read_ahead: usize,
     edits: usize,
     disk: usize,
+    overflow_slack: usize,
 }
 
 impl Ledger {
     pub fn new(limits: Limits, needs: Needs) -> Self {
+        let mut ledger = Self::with_window(limits, needs);
+        let (shortest, longest) = match (limits.laps, limits.max_lap) {
+            (Laps::Full, _) => return ledger,
+            (_, Some(lap)) => {
+                (ledger.batch, ledger.extent.margin) = (ledger.batch.min(lap / 4), MARGIN.of(lap));
+                (lap, lap)
+            }
+            _ if ledger.overflow_slack == 0 => return ledger,
+            (Laps::Long, None) => (SHORTEST_LAP, usize::MAX),
+            (Laps::Modest, None) => (SHORTEST_LAP, MODEST_LAP),
+        };
+        Self { extent: ledger.extent.with_laps(shortest, longest), ..ledger }
+    }
+
+    fn with_window(limits: Limits, needs: Needs) -> Self {
         let in_memory = Self::shared(limits, needs, false);
         match limits.window.map(|window| window.min(MAX_WINDOW)) {
             None => in_memory,
@@ -76,25 +100,28 @@ impl Ledger {
 
     fn shared(limits: Limits, needs: Needs, uses_disk: bool) -> Self {
         let budget = limits.memory.min(MAX_WINDOW).min(isize::MAX as u64 / 2) as usize;
+        let disk = if uses_disk || limits.has_reference { DISK.of(budget) } else { 0 };
+        let is_divided = budget / 3 * 2 >= LEAST_DIVIDED && limits.laps != Laps::Full;
         let mut ledger = Self {
             budget,
-            extent: Extent { window: 0, capacity: 0, margin: 0 },
+            extent: Extent::new(0, 0, 0),
             uses_disk,
             batch: BATCH.of(budget) / MIB * MIB,
             span: 0,
             table: if uses_disk { FAR_TABLES[0].of(budget).max(FAR_TABLES[1].of(budget)) } else { TABLE.of(budget) },
             read_ahead: READ_AHEAD.of(budget),
             edits: EDITS.of(budget),
-            disk: if uses_disk || limits.has_reference { DISK.of(budget) } else { 0 },
+            disk: disk.max(if is_divided && limits.laps == Laps::Modest { REREADING.of(budget) } else { 0 }),
+            overflow_slack: if is_divided { OVERFLOW_SLACK } else { 0 },
         };
-        let rest = budget - ledger.fixed() - needs.least.max(needs.wanted.of(budget).saturating_sub(ledger.disk));
+        let rest = budget - ledger.fixed() - needs.least.max(needs.wanted.of(budget).saturating_sub(disk));
         ledger.table = ledger.table.min(rest / 2);
         // What was compressed under a limit must decompress under it, in memory.
         let capacity = (rest - ledger.table).min(budget - DECODER_MEMORY as usize);
         ledger.span = SPAN.of(capacity).max(2 * ledger.batch);
         ledger.extent.margin = MARGIN.of(capacity);
         let window = capacity - ledger.beside_window();
-        ledger.extent = Extent { window: window as u64, capacity, ..ledger.extent };
+        ledger.extent = Extent::new(window as u64, capacity, ledger.extent.margin);
         match limits.max_resident.filter(|&resident| resident < window) {
             Some(resident) => {
                 ledger.batch = ledger.batch.min(resident.div_ceil(2));
@@ -107,10 +134,7 @@ impl Ledger {
 
     /// The same shares, but with no more history than a smaller window needs.
     fn narrowed(self, window: usize) -> Self {
-        Self {
-            extent: Extent { window: window as u64, capacity: window + self.beside_window(), ..self.extent },
-            ..self
-        }
+        Self { extent: Extent::new(window as u64, window + self.beside_window(), self.extent.margin), ..self }
     }
 
     /// What the history must hold beside the window: a lap may end a batch short, and leaves in whole pages.
@@ -119,12 +143,13 @@ impl Ledger {
     }
 
     fn fixed(&self) -> usize {
-        PROCESS_MEMORY + LongRepeats::batch_memory(self.batch) + self.read_ahead + self.edits + self.disk
+        let backing = self.disk + self.overflow_slack;
+        PROCESS_MEMORY + LongRepeats::batch_memory(self.batch) + self.read_ahead + self.edits + backing
     }
 
-    /// What a level may take while the lap has `lap` bytes, and the table of anchors `table`.
-    pub fn free(&self, lap: usize, table: usize) -> usize {
-        self.budget - self.fixed() - self.history(lap) - table
+    /// What a level may take while the history has `len` bytes, and the table of anchors `table`.
+    pub fn free(&self, len: usize, table: usize) -> usize {
+        self.budget - self.fixed() - self.history(len) - table
     }
 
     /// What a level may always take.
@@ -143,7 +168,8 @@ impl Ledger {
         let lap = usize::try_from(len).unwrap_or(usize::MAX);
         let batches = LongRepeats::batch_memory(self.batch.min(lap)) + (self.read_ahead + self.edits).min(lap);
         let history = if lap < self.batch { self.extent.holding(lap + OVERSHOOT) } else { self.history(lap) };
-        PROCESS_MEMORY + batches + self.disk + history + self.table_after(len)
+        let backing = if lap < self.extent.shortest_lap / 2 { 0 } else { self.disk + self.overflow_slack };
+        PROCESS_MEMORY + batches + backing + history + self.table_after(len)
     }
 
     fn history(&self, lap: usize) -> usize {
@@ -160,7 +186,7 @@ impl Ledger {
     }
 
     /// The shares of the disk's memory, of which each of so many threads may have two readers, and the caller one more.
-    pub fn disk_shares(&self, threads: usize) -> DiskShares {
-        DiskShares { cache: self.disk * 3 / 4 / (2 * threads + 1), checks: self.disk / 8 }
+    pub fn backing_shares(&self, threads: usize) -> BackingShares {
+        BackingShares { cache: MOST_CACHE.min(self.disk * 5 / 8 / (2 * threads + 1)), list: self.disk / 8 }
     }
 }

@@ -4,8 +4,10 @@
 
 mod decoding;
 mod encoding;
+mod laps;
 mod share;
 
 pub(crate) use decoding::DecoderLedger;
 pub(crate) use encoding::{Ledger, Limits, PARSE_PROCESS_MEMORY};
+pub(crate) use laps::Laps;
 pub(crate) use share::{Needs, Share};

@@ -47,6 +47,7 @@ pub struct Options {
     pub seekable: bool,
     /// Replaces the most history that is kept in memory.
     pub(super) max_resident: Option<usize>,
+    pub(super) max_lap: Option<usize>,
     pub(super) max_block: usize,
 }
 
@@ -66,6 +67,7 @@ impl Default for Options {
             unwrap: true,
             seekable: false,
             max_resident: None,
+            max_lap: None,
             max_block: MAX_BLOCK,
         }
     }
@@ -79,6 +81,13 @@ impl Options {
     pub fn with_limits(self, resident: u64, block: usize) -> Self {
         let max_resident = Some(usize::try_from(resident).unwrap_or(usize::MAX).max(1));
         Self { max_resident, max_block: block.clamp(1, MAX_BLOCK), ..self }
+    }
+
+    /// Shortens the laps of the history, so that tests reach what lies beyond them. Not part of the public API.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn with_lap(self, len: usize) -> Self {
+        Self { max_lap: Some(len.max(1 << 14)), ..self }
     }
 
     /// Refuses what no level could work with.

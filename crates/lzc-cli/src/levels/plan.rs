@@ -12,8 +12,8 @@ use super::whole::WholeParse;
 use super::{hashing, sorting};
 use crate::codes::Code;
 use crate::format::MAX_WINDOW;
-use crate::history::Reference;
-use crate::ledger::{Ledger, Limits, Needs};
+use crate::history::{Extent, Reference};
+use crate::ledger::{Laps, Ledger, Limits, Needs};
 use crate::size::Size;
 use crate::transforms::Choices;
 
@@ -43,9 +43,9 @@ impl Plan {
         let level = Level::numbered(options.level).ok_or(OptionsError::Level { level: options.level })?;
         options.check()?;
         let recipe = Recipe { options: options.clone(), level };
-        let ledger = Ledger::new(limits(options), needs(&recipe));
+        let ledger = Ledger::new(limits(&recipe), needs(&recipe));
         if ledger.uses_disk && options.spool_directory.is_none() {
-            let in_memory = Ledger::new(Limits { window: None, ..limits(options) }, needs(&recipe));
+            let in_memory = Ledger::new(Limits { window: None, ..limits(&recipe) }, needs(&recipe));
             return Err(OptionsError::WindowNeedsDisk { most: in_memory.extent.window });
         }
         Ok(Self { recipe, input_len, ledger })
@@ -70,7 +70,8 @@ impl Plan {
         self.recipe.code()
     }
 
-    /// The most memory in bytes that compression will take. It takes less if the input has long repeats.
+    /// The most memory in bytes that compression will take. It takes less if the input has long repeats or zeros, or is
+    /// [in a file](crate::Encoder::input_is_in).
     pub fn peak_memory(&self) -> u64 {
         if let Some((whole, len)) = self.parsed_whole() {
             return whole.peak_memory(len);
@@ -80,6 +81,7 @@ impl Plan {
             Parser::Hashing(effort) => hashing::most_memory(effort, self.code(), new, || self.threads()),
             Parser::Sorting(effort) => sorting::most_memory(effort, &self.recipe.options, new),
         };
+        // A level takes no more than the ledger offers it.
         (self.ledger.held_after(len) as u64).saturating_add(level as u64).min(self.recipe.options.memory)
     }
 
@@ -87,9 +89,7 @@ impl Plan {
     pub fn memory_for_one_window(&self) -> Option<u64> {
         let len = self.input_len.filter(|&len| len > self.ledger.extent.window)?;
         let falls_short = |memory| {
-            Ledger::new(Limits { memory, window: None, ..limits(&self.recipe.options) }, needs(&self.recipe))
-                .extent
-                .window
+            Ledger::new(Limits { memory, window: None, ..limits(&self.recipe) }, needs(&self.recipe)).extent.window
                 < len
         };
         Some(last_where(self.recipe.options.memory, len.saturating_mul(8), falls_short).saturating_add(1))
@@ -106,6 +106,18 @@ impl Plan {
     pub(crate) fn transforms(&self) -> Choices {
         let options = &self.recipe.options;
         Choices { unwrap: options.unwrap && options.reference.is_none() && !options.is_elias() }
+    }
+
+    /// Whether an input that can be read again is used as its own history.
+    pub(crate) fn reads_input_again(&self) -> bool {
+        let Extent { capacity, shortest_lap, longest_lap, .. } = self.ledger.extent;
+        let saves_memory = longest_lap < capacity && self.can_lose_sources();
+        (self.ledger.uses_disk || saves_memory) && self.history_len() > shortest_lap as u64 / 2
+    }
+
+    /// Whether a page of the input that has changed since it was read can simply be no source.
+    pub(crate) fn can_lose_sources(&self) -> bool {
+        can_lose_sources(&self.recipe)
     }
 
     pub(crate) fn shortest_repeat(&self) -> usize {
@@ -160,9 +172,21 @@ impl Plan {
     }
 }
 
-fn limits(options: &Options) -> Limits {
-    let Options { memory, window, max_resident, .. } = *options;
-    Limits { memory, window, has_reference: options.reference.is_some(), max_resident }
+fn limits(recipe: &Recipe) -> Limits {
+    let Options { memory, window, max_resident, max_lap, ref reference, .. } = recipe.options;
+    let laps = match recipe.level.parser {
+        _ if recipe.options.is_elias() && recipe.level.exact().is_some() => Laps::Full,
+        // Its steps are as long as memory allows.
+        Parser::Sorting(effort) if effort.candidates == Candidates::Nearest => Laps::Long,
+        _ if !can_lose_sources(recipe) => Laps::Long,
+        _ => Laps::Modest,
+    };
+    Limits { memory, window, has_reference: reference.is_some(), max_resident, max_lap, laps }
+}
+
+/// The adaptive code predicts from the bytes at recent distances, so it must see all that the decoder will.
+fn can_lose_sources(recipe: &Recipe) -> bool {
+    recipe.code() != Code::Adaptive
 }
 
 fn needs(recipe: &Recipe) -> Needs {

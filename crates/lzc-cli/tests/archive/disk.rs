@@ -73,18 +73,70 @@ fn a_missing_spool_is_an_error_that_names_the_directory() {
     assert!(matches!(encoder.finish(), Err(EncodeError::AlreadyFailed)));
 }
 
+/// Versions of a text that has noise, words, zeros and wrapped lines, each with a few edits.
+fn versions() -> Vec<u8> {
+    let mut version = [random(8, 40_000), mixed(9, 40_000), vec![0; 20_000], genomes(2, 20_000, 2)].concat();
+    let rng = &mut fastrand::Rng::with_seed(3);
+    let mut edited = || {
+        (0..9).for_each(|_| version.insert(rng.usize(..80_000), rng.u8(..)));
+        version.clone()
+    };
+    [edited(), edited(), edited()].concat()
+}
+
 #[test]
-fn an_input_that_changes_or_shrinks_is_an_error() {
-    let text = random(8, 150_000).repeat(2);
-    let mut changed = text.clone();
-    changed[70_000] ^= 1;
-    for level in 1..=9 {
-        let options = unbounded(options(level, Code::Auto).with_limits(RESIDENT, MIB), NOWHERE.as_ref());
-        for now in [&changed[..], &text[..70_000], &[]] {
-            let outcome = compress_in_place(&text, file_of(now), 0, &options);
-            assert!(matches!(outcome, Err(EncodeError::History(HistoryError::FileChanged))), "level {level}");
-        }
+fn what_leaves_a_lap_gives_the_same_archive_from_the_input_and_from_memory() {
+    let text = versions();
+    for level in [1, 6, 9] {
+        let whole = options(level, Code::Auto);
+        let mut options = whole.clone().with_lap(100_000);
+        options.spool_directory = Some(NOWHERE.into());
+        let archive = round_trip(&text, &options);
+        assert!(archive.len() < compress(&text, &whole).len() * 110 / 100, "level {level}");
+        options.threads = 3;
+        assert!(compress_in_place(&text, file_of(&text), 0, &options).unwrap() == archive, "level {level}");
     }
+}
+
+#[test]
+fn a_page_of_the_input_that_has_changed_is_no_source() {
+    let text = versions();
+    let mut changed = text.clone();
+    changed[30_000] ^= 1;
+    for level in [1, 6, 9] {
+        let options = unbounded(options(level, Code::Auto).with_limits(RESIDENT, MIB), NOWHERE.as_ref());
+        let outcomes =
+            [&text, &changed, &text[..70_000], &[]].map(|now| compress_in_place(&text, file_of(now), 0, &options));
+        if level == 9 {
+            let is_refused = |outcome| matches!(outcome, &Err(EncodeError::History(HistoryError::FileChanged)));
+            assert!(outcomes[1..].iter().all(is_refused));
+            continue;
+        }
+        let archives = outcomes.map(Result::unwrap);
+        assert!(archives.iter().all(|archive| crate::decode(archive).unwrap() == text), "level {level}");
+        let [sound, changed, _, emptied] = archives.map(|archive| archive.len());
+        assert!((sound + 3000..sound + 6000).contains(&changed) && emptied > 2 * sound, "level {level}");
+    }
+}
+
+#[test]
+fn the_spool_keeps_to_its_cap_both_ways() {
+    let is_capped = |error: &HistoryError| matches!(error, HistoryError::Spool { error, .. } if error.kind() == io::ErrorKind::QuotaExceeded);
+    let (text, directory) = (random(13, 50_000).repeat(400), tempfile::tempdir().unwrap());
+    let mut options = unbounded(options(1, Code::Auto).with_limits(MIB as u64, MIB), directory.path());
+    options.disk = Some(text.len() as u64);
+    let archive = compress(&text, &options);
+    options.disk = Some(MIB as u64);
+    let error = Encoder::new(Vec::new(), &options).unwrap().read_from(&text[..]).unwrap_err();
+    assert!(matches!(&error, EncodeError::History(error) if is_capped(error)) && error.to_string().contains("1 MiB"));
+
+    // What a member has taken is free again for the next.
+    let (mut options, twice) = (decoding_within(0, Some(directory.path())), archive.repeat(2));
+    options.disk = Some(text.len() as u64);
+    assert!(decode_with(&options, &twice).0 == text.repeat(2));
+    options.disk = Some(MIB as u64);
+    let (start, outcome) = decode_with(&options, &twice);
+    assert!(text.starts_with(&start) && matches!(outcome, Err(DecodeError::History(error)) if is_capped(&error)));
 }
 
 /// A text whose repeats lie beyond the least history of a decoder, which is two blocks.

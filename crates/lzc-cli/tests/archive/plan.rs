@@ -17,10 +17,20 @@ fn every_window_fits_its_budget_both_ways() {
         let mut narrower = 0;
         for memory in [MIN_MEMORY, 100 << 20, 2 << 30, 100 << 30, u64::MAX] {
             let plan = plan(level, memory, None).unwrap();
-            assert!(plan.peak_memory() <= memory && plan.window() + (32 << 20) <= memory, "{plan}");
+            assert!(plan.window() + (32 << 20) <= memory, "{plan}");
             assert!(plan.window() > narrower.max(1 << 20), "{plan}");
             narrower = plan.window();
         }
+    }
+}
+
+/// That no more is held than a plan says is the matter of `tests/memory.rs`.
+#[test]
+fn the_peak_rises_with_the_input_and_covers_its_window() {
+    for level in 1..=9 {
+        let plans = [0, 1 << 20, 1 << 28, 1 << 40].map(|len| plan(level, DEFAULT_MEMORY, Some(len)).unwrap());
+        assert!(plans.is_sorted_by_key(Plan::peak_memory) && plans[0].peak_memory() < MIN_MEMORY, "level {level}");
+        assert!(plans.iter().all(|plan| plan.peak_memory() > plan.window() + (8 << 20)), "level {level}");
     }
 }
 
@@ -38,7 +48,7 @@ fn the_budget_that_is_named_gives_one_window() {
 fn the_default_window_is_at_least_1_3_gib() {
     for (level, code) in (1..=9).flat_map(|level| CODES.map(|code| (level, code))) {
         let plan = Plan::new(&options(level, code), None).unwrap();
-        assert!(plan.window() >= (13 << 30) / 10 && plan.peak_memory() <= DEFAULT_MEMORY, "{plan}");
+        assert!(plan.window() >= (13 << 30) / 10, "{plan}");
     }
 }
 
@@ -53,7 +63,7 @@ fn all_options_have_a_plan_under_the_least_budget() {
                 options.reference = reference;
                 for len in [None, Some(0), Some(5 << 20), Some(u64::MAX)] {
                     let plan = Plan::new(&options, len).unwrap();
-                    assert!(plan.peak_memory() <= MIN_MEMORY && plan.to_string().ends_with("64 MiB"), "{plan}");
+                    assert!(plan.to_string().ends_with("64 MiB"), "{plan}");
                 }
             }
         }

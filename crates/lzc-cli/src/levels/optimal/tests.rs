@@ -4,7 +4,7 @@ use super::*;
 use crate::codes::Sequence;
 use crate::codes::fitted::BIT;
 use crate::codes::pricing::{Edge, Site, Spot};
-use crate::history::{Disk, DiskShares, Extent, History, PAGE, Reader};
+use crate::history::{Backing, BackingShares, Extent, History, PAGE, Reader};
 use crate::levels::table;
 
 /// So small that a short text takes many rounds.
@@ -48,8 +48,8 @@ impl Matches for BruteForce {
 
 /// The parse of `text`, checked to spell it.
 fn parse_of(text: &[u8], code: Code, round: Round, threads: usize) -> Vec<Sequence> {
-    let extent = Extent { window: 1 << 20, capacity: 1 << 20, margin: PAGE };
-    let mut history = History::new(extent, Disk::new(None, extent.window, None, DiskShares::default()));
+    let extent = Extent::new(1 << 20, 1 << 20, PAGE);
+    let mut history = History::new(extent, Backing::new(None, BackingShares::default(), None));
     history.append(text.len()).unwrap().extend(text);
     let effort = table::Search { refresh: 256, shortest_rehearsed: 0, longest_cut: 16, slack: 4 };
     let task = Task { view: history.view(), range: 0..text.len(), repeats: &[], skipped: &[], effort, round };

@@ -19,6 +19,8 @@ pub(super) struct Layout {
     pub candidates: Vec<Repeat>,
     /// Stretches of the history before the step, in order.
     pub context: Vec<Range<u64>>,
+    /// The bytes of those that could be lost by the time that they are gathered.
+    fetched: Vec<u8>,
     pub set_aside: SetAside,
 }
 
@@ -54,7 +56,22 @@ impl Layout {
             }
         }
         add(start..step.range.end, &mut pieces);
-        Self { step, pieces, noise, candidates, context: Vec::new(), set_aside }
+        Self { step, pieces, noise, candidates, context: Vec::new(), fetched: Vec::new(), set_aside }
+    }
+
+    /// Takes `context`, but for the pieces that the input no longer has as they were.
+    pub fn set_context(&mut self, view: View, mut context: Vec<Range<u64>>) {
+        let len_if_losable =
+            |piece: &Range<u64>| if view.may_have_lost(piece) { (piece.end - piece.start) as usize } else { 0 };
+        let (mut reader, mut filled) = (view.reader(), 0);
+        self.fetched = vec![0; context.iter().map(len_if_losable).sum()];
+        context.retain(|piece| {
+            let len = len_if_losable(piece);
+            let is_whole = reader.try_copy_out(piece.start, &mut self.fetched[filled..][..len]);
+            filled += if is_whole { len } else { 0 };
+            is_whole
+        });
+        self.context = context;
     }
 
     pub fn new_text(&self) -> usize {
@@ -72,12 +89,15 @@ impl Layout {
 
     /// Writes the bytes of all pieces, one after the other.
     pub fn gather(&self, view: View, mut joined: &mut [u8]) {
-        let mut reader = view.reader();
+        let (mut reader, mut fetched) = (view.reader(), &self.fetched[..]);
         let new = self.pieces.iter().map(|piece| view.base() + piece.start as u64..view.base() + piece.end as u64);
         for piece in self.context.iter().cloned().chain(new) {
             let bytes;
             (bytes, joined) = joined.split_at_mut((piece.end - piece.start) as usize);
-            reader.copy_out(piece.start, bytes);
+            match view.may_have_lost(&piece) {
+                true => bytes.copy_from_slice(fetched.split_off(..bytes.len()).expect("the piece was fetched")),
+                false => reader.copy_out(piece.start, bytes),
+            }
         }
     }
 }

@@ -76,7 +76,7 @@ impl SortingLevel {
         let is_verbatim = self.is_verbatim(recipe);
         let mut layout = Layout::new(job.view, step, self.effort.set_aside, is_verbatim);
         let room = shares.positions.saturating_sub(layout.new_text());
-        layout.context = self.earlier.choose(job.view, &layout, room, self.effort.context);
+        layout.set_context(job.view, self.earlier.choose(job.view, &layout, room, self.effort.context));
         self.earlier.remember(job.view, &layout, shares.positions);
         layout
     }

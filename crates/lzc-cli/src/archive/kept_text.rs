@@ -1,0 +1,107 @@
+//! The text that a decoder keeps for later copies, within what its options allow.
+
+use std::fs::File;
+use std::sync::Arc;
+
+use super::decode_options::DecodeOptions;
+use crate::format::{Damage, DecodeError, Header, MAX_WINDOW};
+use crate::history::{Backing, Cursor, History, InPlace, TemporarySpace};
+use crate::ledger::DecoderLedger;
+use crate::transforms::Edits;
+
+/// No text leaves the buffer before a member has this much.
+const LEAST_READ_BACK: u64 = 1 << 20;
+
+#[derive(Debug)]
+pub(super) struct KeptText {
+    options: DecodeOptions,
+    space: Option<TemporarySpace>,
+    /// The file that the output goes to, and where its next byte will lie.
+    pub output_file: Option<(Arc<File>, u64)>,
+    ledger: DecoderLedger,
+    history: History,
+}
+
+impl KeptText {
+    pub fn new(options: &DecodeOptions) -> Self {
+        let space = options.spool_directory.clone().map(|directory| TemporarySpace::new(directory, options.disk));
+        let ledger = DecoderLedger::new(0, None, false, false);
+        let history = History::new(ledger.extent, Backing::new(None, ledger.shares, None));
+        Self { options: options.clone(), space, output_file: None, ledger, history }
+    }
+
+    /// Starts a member that depends on none before it. A patch's reference is compared with its header.
+    pub fn start(&mut self, header: &Header) -> Result<(), DecodeError> {
+        self.ledger = self.ledger_for(header.window, self.output_file.is_some());
+        self.ledger.allows(if header.is_version1 { header.window } else { 0 })?;
+        let reference = self.options.reference.clone().filter(|_| header.reference.is_some());
+        let mut backing = Backing::new(reference.clone(), self.ledger.shares, self.space.clone());
+        if let Some(expected) = header.reference {
+            let size = reference.ok_or(DecodeError::MissingReference { expected })?.size();
+            if size != expected.size || !backing.verify_reference(expected).map_err(DecodeError::History)? {
+                return Err(DecodeError::WrongReference { expected, size });
+            }
+        }
+        if self.ledger.uses_disk {
+            backing.allow_spool();
+        }
+        if let Some((file, offset)) = &self.output_file {
+            backing.use_in_place(InPlace::new(Arc::clone(file), *offset));
+        }
+        Ok(self.history.restart(self.ledger.extent, backing)?)
+    }
+
+    /// Starts a member with no bound on its window, whose copies may also start in the last `reach` bytes before it.
+    ///
+    /// Those must be what the member before could copy from at its end, which for a patch is nothing.
+    #[expect(dead_code, reason = "for members that go on from others")]
+    pub fn go_on(&mut self, reach: u64) -> Result<(), Damage> {
+        if reach > self.history.reach() || !self.history.backing.pinned().is_empty() {
+            return Err(Damage::Field { field: "reach of a member", value: reach });
+        }
+        self.ledger = self.ledger_for(MAX_WINDOW, self.history.backing.is_in_place());
+        if self.ledger.uses_disk {
+            self.history.backing.allow_spool();
+        }
+        self.history.go_on(reach, self.ledger.extent);
+        Ok(())
+    }
+
+    /// Adds a block of `size` bytes with its `edits`. The caller must write all of it, and then [`check`](Self::check).
+    pub fn append(&mut self, size: usize, edits: &Edits) -> Result<Cursor<'_>, DecodeError> {
+        self.ledger.allows(self.own_len() + size as u64)?;
+        self.history.backing.note_edits(self.history.position() - self.history.backing.pinned().end, edits);
+        Ok(self.history.append(size)?)
+    }
+
+    /// Fails if earlier text could not be read, which to a block looks like damage.
+    pub fn check(&self) -> Result<(), DecodeError> {
+        Ok(self.history.backing.check()?)
+    }
+
+    /// The last `len` bytes, which are at most a block.
+    pub fn last(&self, len: usize) -> &[u8] {
+        let text = self.history.text();
+        &text[text.len() - len..]
+    }
+
+    /// Whether the output must be in its file before the next block is decoded.
+    pub fn reads_output_back(&self) -> bool {
+        self.history.backing.is_in_place() && self.history.position() >= LEAST_READ_BACK
+    }
+
+    /// How many blocks may be under way.
+    pub fn most_blocks(&self) -> usize {
+        self.ledger.blocks_beside(self.own_len())
+    }
+
+    /// The text that is no reference, as far back as copies could start if the window had no bound.
+    fn own_len(&self) -> u64 {
+        let pinned = self.history.backing.pinned();
+        self.history.len() - (pinned.end - pinned.start)
+    }
+
+    fn ledger_for(&self, window: u64, is_read_back: bool) -> DecoderLedger {
+        DecoderLedger::new(window, self.options.memory, self.space.is_some(), is_read_back)
+    }
+}
