@@ -59,9 +59,21 @@ impl<P: Position> SuffixArray<P> {
                 prefetch(words, positions.get(row + AHEAD[0]).map_or(0, |ahead| ahead.get() / 64));
                 let position = positions[row].get();
                 let is_barred = words.get(position / 64).is_some_and(|word| word >> (position % 64) & 1 == 1);
-                positions[row] = select_unpredictable(is_barred, P::MAX, positions[row]);
+                positions[row] = select_unpredictable(is_barred, P::new(position | Self::hidden_bit()), positions[row]);
             }
         });
+    }
+
+    /// Undoes [`SuffixArray::hide`].
+    pub fn reveal(&mut self) {
+        self.positions[..=self.end]
+            .iter_mut()
+            .for_each(|position| *position = P::new(position.get() & !Self::hidden_bit()));
+    }
+
+    /// The top bit, which no position has.
+    fn hidden_bit() -> usize {
+        P::MAX.get() / 2 + 1
     }
 
     /// Writes a piece of the inverse suffix array: the row of the suffix at `first + i` to `rows[i]`. Each thread scans

@@ -67,7 +67,8 @@ fn parse_tuned(
     let len = text.len() as u64;
     let memory = options.peak_memory(len).min(options.memory.unwrap_or(u64::MAX)).saturating_sub(len);
     if let Some(cut) = prefix_free::cut_if_wanted(text, options, memory, tuning)? {
-        match prefix_free::parse(&cut, Budget { preferred: memory, limit: memory }, workers, tuning, sink, progress) {
+        let budget = Budget { preferred: memory, limit: memory };
+        match prefix_free::parse(&cut, options.rightmost.is_some(), budget, workers, tuning, sink, progress) {
             Err(ParseError::OverBudget { .. }) => {}
             parsed => return parsed,
         }

@@ -23,7 +23,7 @@ pub enum Engine {
     /// For repetitive text: it cuts the text into blocks and indexes only the distinct ones, so that time and memory
     /// follow what is new. In a [`Parser`](crate::Parser) it never holds the text.
     ///
-    /// Rightmost sources need every position, so with [`ParseOptions::rightmost`] this is the same as `Auto`.
+    /// [`RightmostMethod::Split`] needs the whole text, so with that method this is the same as `Auto`.
     PrefixFree,
 }
 
@@ -40,13 +40,14 @@ impl Engine {
     }
 
     /// The rough shares of its time that indexing, parsing and finding rightmost sources take. Only progress uses them.
-    pub(super) fn phase_weights(self) -> [f64; 3] {
-        match self {
+    pub(super) fn phase_weights(self, rightmost: bool) -> [f64; 3] {
+        let [indexing, parsing, sources] = match self {
             Self::SuffixArray => [8.0, 2.0, 3.0],
             Self::BackwardSearch => [1.0, 6.0, 2.0],
             Self::Compact | Self::Auto => [6.0, 4.0, 4.0],
-            Self::PrefixFree => [7.0, 3.0, 0.0],
-        }
+            Self::PrefixFree => [7.0, 3.0, 10.0],
+        };
+        [indexing, parsing, if rightmost { sources } else { 0.0 }]
     }
 }
 
@@ -82,7 +83,7 @@ impl ParseOptions {
 
     /// Whether the text is cut into blocks, for the prefix-free engine to parse or to judge.
     pub(super) fn cuts_text(&self) -> bool {
-        matches!(self.engine, Engine::Auto | Engine::PrefixFree) && self.rightmost.is_none()
+        matches!(self.engine, Engine::Auto | Engine::PrefixFree) && self.rightmost != Some(RightmostMethod::Split)
     }
 
     /// The engine for `len` bytes that are indexed whole.

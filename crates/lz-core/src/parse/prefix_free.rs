@@ -6,10 +6,12 @@ use super::options::{Engine, FIXED_MEMORY, ParseOptions};
 use super::run::{Run, Tuning};
 use super::{compact, suffix_array};
 use crate::allowance::Allowance;
-use crate::order::SuffixArray;
-use crate::output::{Receiver, Sink};
+use crate::fm::FULL_WALK;
+use crate::order::{CompactOrder, PlainOrder, SuffixArray, SuffixOrder};
+use crate::output::{Batches, Receiver, Sink};
+use crate::pages::Pages;
 use crate::position::{Position, sorting_room};
-use crate::prefix_free::{CutText, Cutter, Front, NameIndex};
+use crate::prefix_free::{BlockSweep, CutText, Cutter, Front, NameIndex, Outlet, PhraseLog, move_sources_right};
 use crate::progress::Reporter;
 use crate::succinct::bits::Bits;
 use crate::workers::Workers;
@@ -55,7 +57,7 @@ pub(super) fn cut_if_wanted(
     let mut cutter = Cutter::new(tuning.triggers, tuning.cpu)?;
     for part in text.chunks(CHECK_SPACING) {
         cutter.feed(part)?;
-        if least_memory(&cutter) > memory || is_auto && !pays(&cutter.cut, text.len()) {
+        if least_memory(&cutter, options) > memory || is_auto && !pays(&cutter.cut, text.len()) {
             return Ok(None);
         }
     }
@@ -63,21 +65,30 @@ pub(super) fn cut_if_wanted(
 }
 
 /// The least memory that cutting the text so far and parsing it take.
-pub(super) fn least_memory(cutter: &Cutter) -> u64 {
-    let cut = &cutter.cut;
+pub(super) fn least_memory(cutter: &Cutter, options: &ParseOptions) -> u64 {
+    let (cut, rightmost) = (&cutter.cut, options.rightmost.is_some());
     let index = if is_wide(cut) { NameIndex::<u64>::least_bytes(cut) } else { NameIndex::<u32>::least_bytes(cut) };
-    (memory_beside_index(cut, Engine::Compact) + index as u64).max(cutter.bytes() as u64 + FIXED_MEMORY)
+    (memory_beside_index(cut, Engine::Compact, rightmost) + index as u64).max(cutter.bytes() as u64 + FIXED_MEMORY)
 }
 
-fn memory_beside_index(cut: &CutText, engine: Engine) -> u64 {
-    let (kernel, unowned) = (cut.kernel.len(), cut.kernel.len() / 8);
+/// The memory of the cut text and of the kernel's `engine`. Rightmost sources need the whole inverse suffix array.
+fn memory_beside_index(cut: &CutText, engine: Engine, rightmost: bool) -> u64 {
+    let (kernel, unowned) = (cut.kernel.len() as u64, cut.kernel.len() / 8);
     let tables = cut.table_bytes() + unowned + Front::<u32>::bytes_for(cut);
-    ParseOptions::default().peak_with(engine, kernel as u64, is_wide(cut)) + tables as u64
+    let parsing = ParseOptions::default().peak_with(engine, kernel, is_wide(cut));
+    let array = kernel * if is_wide(cut) { size_of::<u64>() } else { size_of::<u32>() } as u64;
+    let peak = match (rightmost, engine) {
+        (false, _) => parsing,
+        (true, Engine::SuffixArray) => parsing.max(FIXED_MEMORY + kernel + 2 * array),
+        (true, _) => parsing + array,
+    };
+    peak + tables as u64
 }
 
 /// Parses the text of `cut`. [`ParseError::OverBudget`] comes before the first phrase, or not at all.
 pub(super) fn parse(
     cut: &CutText,
+    rightmost: bool,
     budget: Budget,
     workers: &Workers,
     tuning: Tuning,
@@ -87,60 +98,122 @@ pub(super) fn parse(
     if cut.len == 0 {
         return Ok(());
     }
-    let reporter = Reporter { callback: progress, weights: Engine::PrefixFree.phase_weights() };
+    let reporter = Reporter { callback: progress, weights: Engine::PrefixFree.phase_weights(rightmost) };
     let mut run = Run { text: &cut.kernel, workers, tuning, reporter };
     run.reporter.report(Phase::Indexing, 0.0);
+    let kernel = KernelParse { cut, rightmost, budget };
     match tuning.wide || is_wide(cut) {
-        true => parse_kernel::<u64>(&mut run, cut, budget, sink)?,
-        false => parse_kernel::<u32>(&mut run, cut, budget, sink)?,
+        true => kernel.parse::<u64>(&mut run, sink)?,
+        false => kernel.parse::<u32>(&mut run, sink)?,
     }
-    run.report_parsed(cut.kernel.len());
+    run.reporter.report(if rightmost { Phase::Rightmost } else { Phase::Parsing }, 1.0);
     Ok(())
 }
 
-fn parse_kernel<P: Position>(run: &mut Run, cut: &CutText, budget: Budget, sink: Sink) -> Result<(), ParseError> {
-    if memory_beside_index(cut, Engine::SuffixArray) + NameIndex::<P>::least_bytes(cut) as u64 <= budget.preferred {
-        match by_suffix_array::<P>(run, cut, budget, sink) {
-            Err(ParseError::OverBudget { .. }) => {}
-            parsed => return parsed,
-        }
-    }
-    let (names, cpu) = (index_names::<P>(run, cut, Engine::Compact, budget)?, run.tuning.cpu);
-    let (index, free) = run.build_index::<P>(&cut.kernel, |reporter, done| reporter.report(Phase::Indexing, done))?;
-    run.report_parsed(0);
-    compact::parse::<P>(run, &index, free, Some(&cut.unowned()?), &mut Front::new(cut, names, sink, cpu)?)
-}
-
-/// Indexes the names in what the kernel's `engine` leaves of the budget.
-fn index_names<'a, P: Position>(
-    run: &Run,
+#[derive(Clone, Copy)]
+struct KernelParse<'a> {
     cut: &'a CutText,
-    engine: Engine,
+    rightmost: bool,
     budget: Budget,
-) -> Result<NameIndex<'a, P>, ParseError> {
-    let allowance = Allowance { taken: memory_beside_index(cut, engine), limit: budget.limit };
-    NameIndex::new(cut, allowance, run.tuning.timed, run.workers, run.tuning.cpu)
 }
 
-/// The other threads sort the kernel's suffixes. Meanwhile this one indexes the names, and parses the kernel's head.
-fn by_suffix_array<P: Position>(run: &mut Run, cut: &CutText, budget: Budget, sink: Sink) -> Result<(), ParseError> {
-    let (kernel, workers, tuning) = (&cut.kernel[..], run.workers, run.tuning);
-    let sorted = OnceLock::new();
-    let meanwhile = || {
-        let (names, sink) = (index_names::<P>(run, cut, Engine::SuffixArray, budget)?, sink);
-        let (mut front, unowned) = (Front::new(cut, names, sink, tuning.cpu)?, cut.unowned()?);
-        let head_len = tuning.head_len.unwrap_or_else(|| head_len(cut, workers.count()));
-        if (1..kernel.len()).contains(&head_len) {
-            let reporter = Reporter { callback: &mut |_| {}, weights: run.reporter.weights };
-            let alone = &mut Run { text: kernel, workers: &Workers::new(1), tuning, reporter };
-            continue_parse(alone, SuffixArray::of_head(kernel, head_len)?, &unowned, &mut front)?;
+impl<'a> KernelParse<'a> {
+    fn parse<P: Position>(self, run: &mut Run, sink: Sink) -> Result<(), ParseError> {
+        let names = NameIndex::<P>::least_bytes(self.cut) as u64;
+        if memory_beside_index(self.cut, Engine::SuffixArray, self.rightmost) + names <= self.budget.preferred {
+            match self.by_suffix_array::<P>(run, sink) {
+                Err(ParseError::OverBudget { .. }) => {}
+                parsed => return parsed,
+            }
         }
-        Ok::<_, ParseError>((front, unowned))
-    };
-    let sort = || suffix_array::sort::<P>(kernel, workers.count() - 1, workers, tuning);
-    let (mut front, unowned) = workers.beside(meanwhile, std::iter::once(()), |()| _ = sorted.set(sort()))?;
-    run.report_parsed(front.position());
-    continue_parse(run, sorted.into_inner().expect("the sort has run")?, &unowned, &mut front)
+        self.by_compact_index::<P>(run, sink)
+    }
+
+    /// Indexes the names in what the kernel's `engine` leaves of the budget.
+    fn front<'s, P: Position>(self, run: &Run, engine: Engine, sink: Sink<'s>) -> Result<Front<'a, 's, P>, ParseError> {
+        let (cut, Tuning { timed, cpu, .. }) = (self.cut, run.tuning);
+        let taken = memory_beside_index(cut, engine, self.rightmost);
+        let mut allowance = Allowance { taken, limit: self.budget.limit };
+        let names = NameIndex::new(cut, &mut allowance, timed, run.workers, cpu)?;
+        let outlet = match self.rightmost {
+            true => Outlet::Log(PhraseLog::new(allowance)?),
+            false => Outlet::Sink(Batches::new(cut.len, sink)),
+        };
+        Ok(Front::new(cut, names, outlet, cpu)?)
+    }
+
+    fn by_compact_index<P: Position>(self, run: &mut Run, sink: Sink) -> Result<(), ParseError> {
+        let (kernel, workers) = (&self.cut.kernel[..], run.workers);
+        let mut front = self.front::<P>(run, Engine::Compact, sink)?;
+        let (index, free) = run.build_index::<P>(kernel, |reporter, done| reporter.report(Phase::Indexing, done))?;
+        run.report_parsed(0);
+        compact::parse::<P>(run, &index, free, Some(&self.cut.unowned()?), &mut front)?;
+        let Some(log) = self.serve_passing(run, front)? else { return Ok(()) };
+
+        let order = CompactOrder::new(kernel, &index, workers)?;
+        let (sweep, mut rows) = (BlockSweep::new(self.cut, log, &order, workers), Pages::zeroed(kernel.len())?);
+        workers.for_each(rows.chunks_mut(FULL_WALK).zip((0..).step_by(FULL_WALK)), |(rows, first)| {
+            let mut found = vec![0; rows.len()];
+            order.rows(first, &mut found);
+            rows.iter_mut().zip(found).for_each(|(stored, row)| *stored = P::new(row));
+        });
+        drop(order);
+        drop(index);
+        self.sweep(run, sweep, rows, sink)
+    }
+
+    /// The other threads sort the kernel's suffixes. Meanwhile this one indexes the names, and parses the kernel's head.
+    fn by_suffix_array<P: Position>(self, run: &mut Run, sink: Sink) -> Result<(), ParseError> {
+        let (cut, kernel, workers, tuning) = (self.cut, &self.cut.kernel[..], run.workers, run.tuning);
+        let (sorted, lent_sink) = (OnceLock::new(), &mut *sink);
+        let meanwhile = || {
+            let sink = lent_sink;
+            let (mut front, unowned) = (self.front::<P>(run, Engine::SuffixArray, sink)?, cut.unowned()?);
+            let head_len = tuning.head_len.unwrap_or_else(|| head_len(cut, workers.count()));
+            if (1..kernel.len()).contains(&head_len) {
+                let reporter = Reporter { callback: &mut |_| {}, weights: run.reporter.weights };
+                let alone = &mut Run { text: kernel, workers: &Workers::new(1), tuning, reporter };
+                continue_parse(alone, &mut SuffixArray::of_head(kernel, head_len)?, &unowned, &mut front)?;
+            }
+            Ok::<_, ParseError>((front, unowned))
+        };
+        let sort = || suffix_array::sort::<P>(kernel, workers.count() - 1, workers, tuning);
+        let (mut front, unowned) = workers.beside(meanwhile, std::iter::once(()), |()| _ = sorted.set(sort()))?;
+        run.report_parsed(front.position());
+        let mut array = sorted.into_inner().expect("the sort has run")?;
+        continue_parse(run, &mut array, &unowned, &mut front)?;
+        drop(unowned);
+        let Some(log) = self.serve_passing(run, front)? else { return Ok(()) };
+
+        let mut rows = Pages::zeroed(kernel.len())?;
+        array.reveal();
+        array.invert(0, &mut rows, workers, tuning.cpu);
+        let order = PlainOrder { text: kernel, positions: &array.positions, rows: &rows };
+        let sweep = BlockSweep::new(cut, log, &order, workers);
+        drop(array);
+        self.sweep(run, sweep, rows, sink)
+    }
+
+    /// If the phrases wait for rightmost sources, finds them for those that pass a cut.
+    fn serve_passing<P: Position>(self, run: &mut Run, front: Front<P>) -> Result<Option<PhraseLog<P>>, ParseError> {
+        let Front { index, outlet: Outlet::Log(mut log), .. } = front else { return Ok(None) };
+        run.reporter.report(Phase::Rightmost, 0.0);
+        move_sources_right(self.cut, index, &mut log, run.tuning.scanned_rows, run.workers, run.tuning.cpu)?;
+        Ok(Some(log))
+    }
+
+    fn sweep<P: Position>(
+        self,
+        run: &mut Run,
+        sweep: BlockSweep<P>,
+        rows: Pages<P>,
+        sink: Sink,
+    ) -> Result<(), ParseError> {
+        let taken = FIXED_MEMORY + (self.cut.kernel.len() + self.cut.table_bytes()) as u64;
+        let allowance = Allowance { taken, limit: self.budget.limit };
+        let progress = &mut |done| run.reporter.report(Phase::Rightmost, done);
+        sweep.run(rows, allowance, run.workers, run.tuning.cpu, sink, progress)
+    }
 }
 
 /// How much of the kernel one thread can sort and parse after the names, before another has sorted all of it.
@@ -156,11 +229,11 @@ fn head_len(cut: &CutText, threads: usize) -> usize {
 
 fn continue_parse<P: Position>(
     run: &mut Run,
-    mut array: SuffixArray<P>,
+    array: &mut SuffixArray<P>,
     unowned: &Bits,
     front: &mut Front<P>,
 ) -> Result<(), ParseError> {
     array.hide(unowned, run.workers);
     let mut rows = suffix_array::room_for_rows(array.end.saturating_sub(front.position()))?;
-    suffix_array::parse(run, &array, &mut rows, front)
+    suffix_array::parse(run, array, &mut rows, front)
 }

@@ -19,6 +19,8 @@ const CHAINS: usize = 128;
 /// Closer chains waste more phrases before they fall in step. It is no power of two, so that the chains' lines fall in
 /// different cache sets.
 const CHAIN_SPACING: usize = 1992;
+/// Each phrase with more rows than this makes the pass over the cuts dearer.
+const SCANNED_ROWS: usize = 2048;
 /// Up to this many symbols, as in DNA, the compact engine is held to 1.25 bytes a byte beside the text, and otherwise to 2.
 const SMALL_ALPHABET: usize = 4;
 
@@ -39,6 +41,8 @@ pub(crate) struct Tuning {
     pub sweep: SweepSizes,
     pub triggers: Triggers,
     pub timed: TimedSizes,
+    /// How many rows of the names are scanned for the rightmost source of a phrase that passes a cut.
+    pub scanned_rows: usize,
     /// Replaces the layout that fits the memory, and that of a suffix array's merge.
     pub layout: Option<Layout>,
     /// Replaces the memory left for a rightmost method.
@@ -58,6 +62,7 @@ impl Default for Tuning {
             sweep: SweepSizes::default(),
             triggers: Triggers::default(),
             timed: TimedSizes::default(),
+            scanned_rows: SCANNED_ROWS,
             layout: None,
             spare: None,
             head_len: None,

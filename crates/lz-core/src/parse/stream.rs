@@ -15,7 +15,7 @@ use crate::{ParseError, Phrase, Progress};
 /// Computes the exact LZ77 parse of a text that is fed to it in pieces.
 ///
 /// With [`Engine::PrefixFree`] and [`Engine::Auto`] it keeps only what is new in the text, so a repetitive one may be far
-/// larger than memory. For the other engines and for rightmost sources it collects the text. The phrases do not depend on
+/// larger than memory. For the other engines it collects the text. The phrases do not depend on
 /// where the pieces end.
 ///
 /// ```
@@ -128,7 +128,7 @@ impl Parser {
             }
         };
         cutter.feed(part)?;
-        let (mut needed, limit) = (prefix_free::least_memory(&cutter), self.budget().limit);
+        let (mut needed, limit) = (prefix_free::least_memory(&cutter, &self.options), self.budget().limit);
         if self.options.engine == Engine::Auto {
             // Triggers every few bytes can make the tables larger than an index of the whole text.
             if cutter.bytes() as u64 + FIXED_MEMORY / 2 > whole.peak_memory(self.len) {
@@ -149,7 +149,15 @@ impl Parser {
             Held::Cut(cutter) => {
                 let (cut, whole_fits) = (cutter.finish()?, whole.check_memory(self.len).is_ok());
                 if !is_auto || !whole_fits || prefix_free::pays(&cut, cut.len) {
-                    match prefix_free::parse(&cut, budget, &workers, self.tuning, sink, progress) {
+                    match prefix_free::parse(
+                        &cut,
+                        whole.rightmost.is_some(),
+                        budget,
+                        &workers,
+                        self.tuning,
+                        sink,
+                        progress,
+                    ) {
                         Err(ParseError::OverBudget { .. }) if is_auto && whole_fits => {}
                         parsed => return parsed.map(|()| Engine::PrefixFree),
                     }

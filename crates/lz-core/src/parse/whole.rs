@@ -33,10 +33,7 @@ pub(super) fn parse(
     let engine = options.whole_text_engine(text.len() as u64);
     let longest_narrow =
         if engine == Engine::SuffixArray { SuffixArray::<u32>::longest_text() } else { u32::MAX as usize - 2 };
-    let mut weights = engine.phase_weights();
-    if options.rightmost.is_none() {
-        weights[Phase::Rightmost as usize] = 0.0;
-    }
+    let weights = engine.phase_weights(options.rightmost.is_some());
     let mut run = Run { text, workers, tuning, reporter: Reporter { callback: progress, weights } };
     run.reporter.report(Phase::Indexing, 0.0);
     if tuning.wide || text.len() > longest_narrow {

@@ -12,18 +12,27 @@
 //!
 //! A phrase that is shorter than its rest lies in the kernel with its source, and an ordinary engine finds it there. Any
 //! other phrase passes a cut, and [`NameIndex`] finds it. [`Front`] puts the two kinds together.
+//!
+//! For rightmost sources the phrases go to a [`PhraseLog`] first. [`move_sources_right`] then serves those that pass a
+//! cut, and [`BlockSweep`] the others.
 
+mod block_sweep;
 mod cut_text;
 mod cutter;
 mod dictionary;
 mod front;
+mod latest_cuts;
 mod name_index;
+mod phrase_log;
 mod runs;
 mod sort;
 mod triggers;
 
+pub(crate) use block_sweep::BlockSweep;
 pub(crate) use cut_text::CutText;
 pub(crate) use cutter::Cutter;
-pub(crate) use front::Front;
+pub(crate) use front::{Front, Outlet};
+pub(crate) use latest_cuts::move_sources_right;
 pub(crate) use name_index::NameIndex;
+pub(crate) use phrase_log::PhraseLog;
 pub(crate) use triggers::Triggers;

@@ -4,9 +4,12 @@
 //! co-lexicographic order. Of their occurrences, the best is followed by the suffix nearest to ours in the suffix array
 //! of the names. So it is a range predecessor or successor among the earlier points.
 
+use std::ops::Range;
+
 use bytemuck::cast_slice;
 
 use super::cut_text::CutText;
+use super::phrase_log::Parts;
 use super::runs::Runs;
 use super::sort;
 use crate::ParseError;
@@ -15,6 +18,7 @@ use crate::cpu::{Cpu, prefetch};
 use crate::lce::common_prefix;
 use crate::pages::{OutOfMemory, Pages};
 use crate::position::{Position, sorting_room};
+use crate::range::nested::Rectangle;
 use crate::range::timed::{TimedPoints, TimedSizes};
 use crate::succinct::bits::RankedBits;
 use crate::succinct::nearest_smaller::{NEXT, NearestSmaller, PREVIOUS};
@@ -55,7 +59,7 @@ impl<'a, P: Position> NameIndex<'a, P> {
 
     pub fn new(
         cut: &'a CutText,
-        mut allowance: Allowance,
+        allowance: &mut Allowance,
         sizes: TimedSizes,
         workers: &Workers,
         cpu: Cpu,
@@ -73,11 +77,11 @@ impl<'a, P: Position> NameIndex<'a, P> {
         // No block precedes the first, so it gets a rank that no range holds.
         rows[0] = P::new(distinct);
         rows[1..].iter_mut().zip(&cut.names[..]).for_each(|(symbol, &name)| *symbol = colex_ranks[name as usize]);
-        let (runs, points) = Runs::new(&suffixes.values[..blocks], &mut rows, &mut allowance, cpu)?;
+        let (runs, points) = Runs::new(&suffixes.values[..blocks], &mut rows, allowance, cpu)?;
         let shortest_rest = P::new(cut.trigger_len + 1);
         let share_a_rest =
-            |ranks: std::ops::Range<usize>| shared_ends.nearest(ranks.start, NEXT, shortest_rest) >= Some(ranks.end);
-        let points = TimedPoints::new(points, distinct + 1, share_a_rest, sizes, &mut allowance, cpu)?;
+            |ranks: Range<usize>| shared_ends.nearest(ranks.start, NEXT, shortest_rest) >= Some(ranks.end);
+        let points = TimedPoints::new(points, distinct + 1, share_a_rest, sizes, allowance, cpu)?;
         Ok(Self { cut, colex_ranks, shared_ends, suffixes, rows, runs, points })
     }
 
@@ -120,18 +124,68 @@ impl<'a, P: Position> NameIndex<'a, P> {
         if let [Some(_), Some(_)] = in_run {
             return in_run;
         }
-        let rank = self.colex_ranks[self.cut.names[block - 1] as usize].get();
-        let [first, end] = [
-            self.shared_ends.nearest(rank + 1, PREVIOUS, P::new(rest)),
-            self.shared_ends.nearest(rank, NEXT, P::new(rest)),
-        ]
-        .map(|rank| rank.expect("both ends share nothing"));
-        let [below, above] = self.points.around(first..end, run, now);
+        let [below, above] = self.points.around(self.ending_with(block, rest), run, now);
         [
             in_run[0].or_else(|| self.suffixes.nearest(self.runs.rows_of(below?).end, PREVIOUS, now)),
             in_run[1].or_else(|| self.suffixes.nearest(self.runs.rows_of(above?).start - 1, NEXT, now)),
         ]
     }
+
+    /// The co-lexicographic ranks of the blocks that end with the same `rest` bytes as the one before `block`.
+    #[inline(always)]
+    fn ending_with(&self, block: usize, rest: usize) -> Range<usize> {
+        let (rank, _) = self.point(block);
+        let [first, end] = [
+            self.shared_ends.nearest(rank + 1, PREVIOUS, P::new(rest)),
+            self.shared_ends.nearest(rank, NEXT, P::new(rest)),
+        ]
+        .map(|rank| rank.expect("both ends share nothing"));
+        first..end
+    }
+
+    /// The cut before `block` as a point: the co-lexicographic rank of the block that it ends, and the row of `block`.
+    #[inline(always)]
+    pub(super) fn point(&self, block: usize) -> (usize, P) {
+        (self.colex_ranks[self.cut.names[block - 1] as usize].get(), self.rows[block])
+    }
+
+    /// The points of all the cuts that lie in an occurrence of a phrase as its first cut does.
+    #[inline(always)]
+    pub(super) fn occurrences(&self, &Parts { rest, block, blocks, bytes }: &Parts) -> Rectangle {
+        let (names, row) = (&self.cut.names[..], self.rows[block].get());
+        let (whole, last) = (&names[block..block + blocks], names[block + blocks]);
+        let goes_on_alike = |row: usize| {
+            let theirs = &names[self.suffixes.values[row].get()..];
+            let ends_alike =
+                |&name| name == last || self.cut.bytes_of(name).starts_with(&self.cut.bytes_of(last)[..bytes]);
+            theirs.get(blocks).is_some_and(ends_alike) && theirs.starts_with(whole)
+        };
+        let below = reach(row, |distance| goes_on_alike(row - distance));
+        let above = reach(names.len() - 1 - row, |distance| goes_on_alike(row + distance));
+        Rectangle { xs: self.ending_with(block, rest), ys: row - below..row + above + 1 }
+    }
+
+    /// The last block before `now` whose cut is in the rectangle. It takes a step for each row.
+    #[inline(always)]
+    pub(super) fn latest_by_scan(&self, Rectangle { xs, ys }: Rectangle, now: usize) -> Option<usize> {
+        let runs = self.runs.run_of(ys.start)..=self.runs.run_of(ys.end - 1);
+        let rows = runs.filter(|&run| xs.contains(&self.points.x_of(run))).map(|run| self.runs.rows_of(run));
+        let blocks = rows.flat_map(|rows| &self.suffixes.values[rows.start.max(ys.start)..rows.end.min(ys.end)]);
+        blocks.map(|block| block.get()).filter(|&block| block < now).max()
+    }
+}
+
+/// The greatest distance, up to `most`, at which `holds`. It holds at 0, and fails at all distances past that one.
+#[inline(always)]
+fn reach(most: usize, holds: impl Fn(usize) -> bool) -> usize {
+    /// A larger factor saves probes on wide intervals, and wastes them on narrow ones.
+    const GROWTH: usize = 4;
+    let (mut inside, mut outside) = (0, most + 1);
+    while inside + 1 < outside {
+        let probe = (GROWTH * inside).clamp(1, inside.midpoint(outside));
+        (inside, outside) = if holds(probe) { (probe, outside) } else { (inside, probe) };
+    }
+    inside
 }
 
 /// The suffix array of the names, padded for [`NearestSmaller`]. `scratch` has an entry for each block.

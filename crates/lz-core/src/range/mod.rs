@@ -18,6 +18,7 @@
 pub(crate) mod grid;
 mod index;
 mod input;
+pub(crate) mod nested;
 mod report;
 #[cfg(test)]
 mod tests;

@@ -78,6 +78,11 @@ impl<P: Position> TimedPoints<P> {
         Ok(Self { points, tiers, sizes })
     }
 
+    #[inline(always)]
+    pub fn x_of(&self, y: usize) -> usize {
+        self.points[y][0].get()
+    }
+
     /// Starts the first load of a query whose range holds `x`.
     #[inline(always)]
     pub fn prefetch(&self, x: usize) {

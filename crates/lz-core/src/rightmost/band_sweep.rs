@@ -1,17 +1,18 @@
 //! Rightmost sources by one pass in text order, in compact space.
 //!
-//! The ends of the phrases' intervals cut the rows into *bands*, or elementary intervals. Each position is stored in the
-//! band of its row, so when the pass reaches a phrase, the latest position in the bands of its interval is its source.
+//! Each position is stored in the band of its row, so when the pass reaches a phrase, the latest position in the bands of
+//! its interval is its source.
+//!
 //! Memory goes with the number of phrases, not of rows; if even that is too much, the phrases go in batches, each with a
 //! pass of its own.
 
+use super::bands::Bands;
 use super::task::Task;
 use crate::ParseError;
 use crate::cpu::lookahead;
 use crate::output::{Output, Receiver};
 use crate::pages::Pages;
 use crate::position::Position;
-use crate::succinct::counted_bits::CountedBits;
 use crate::succinct::latest_tree::LatestTree;
 
 /// More pieces in a round make the threads wait for each other less often, and take more memory.
@@ -28,7 +29,7 @@ pub(super) fn find<P: Position>(
     let stretch_len = (PIECES_A_THREAD * piece_len * task.workers.count())
         .min(task.spare / STRETCH_PARTS / size_of::<P>())
         .clamp(1, len);
-    let fixed = CountedBits::bytes_for(len)
+    let fixed = Bands::bytes_for(len)
         + 2 * stretch_len * size_of::<P>()
         + task.workers.count() * piece_len * size_of::<usize>();
     // Two ends and at most two bands a phrase, and a little for the tree above them.
@@ -40,8 +41,8 @@ pub(super) fn find<P: Position>(
     for (size, last_start) in batches {
         let mut intervals = Pages::<[P; 2]>::zeroed(size)?;
         task.find_intervals(task.phrases_from(output.position()), &mut intervals);
-        let cuts = cut_into_bands(task, &mut intervals)?;
-        let mut sweep = Sweep { task, tree: LatestTree::new(cuts.rank(len + 1) + 2)?, queries: &intervals };
+        let cuts = Bands::new(&mut intervals, len, task.workers, task.cpu)?;
+        let mut sweep = Sweep { task, tree: LatestTree::new(cuts.count)?, queries: &intervals };
         let (mut ready, mut next) = (Pages::<P>::zeroed(stretch_len)?, Pages::zeroed(stretch_len)?);
         let mut sweeping = 0..0;
         while !sweep.queries.is_empty() {
@@ -58,36 +59,17 @@ pub(super) fn find<P: Position>(
     Ok(())
 }
 
-/// Marks the rows at which bands start, and turns each interval of rows into one of bands.
-fn cut_into_bands<P: Position>(task: &Task, intervals: &mut [[P; 2]]) -> Result<CountedBits, ParseError> {
-    let (ends, last) = (intervals.as_flattened_mut(), task.order.text().len() + 2);
-    let cuts = CountedBits::new(ends, last, task.cpu)?;
-    task.workers.for_each(ends.chunks_mut(task.sweep.piece_len), |ends| {
-        task.cpu.run(
-            #[inline(always)]
-            |_| {
-                for (ahead, now) in lookahead(ends.len()) {
-                    ahead.into_iter().for_each(|ahead| cuts.prefetch(ends[ahead].get() + 1));
-                    let Some(now) = now else { continue };
-                    ends[now] = P::new(cuts.rank(ends[now].get() + 1));
-                }
-            },
-        );
-    });
-    Ok(cuts)
-}
-
 /// Writes the band of the suffix at `first + i` to `bands[i]`.
-fn find_bands<P: Position>(task: &Task, cuts: &CountedBits, first: usize, bands: &mut [P]) {
+fn find_bands<P: Position>(task: &Task, cuts: &Bands, first: usize, bands: &mut [P]) {
     let mut rows = vec![0; bands.len()];
     task.order.rows(first, &mut rows);
     task.cpu.run(
         #[inline(always)]
         |_| {
             for (ahead, now) in lookahead(rows.len()) {
-                ahead.into_iter().for_each(|ahead| cuts.prefetch(rows[ahead] + 1));
+                ahead.into_iter().for_each(|ahead| cuts.prefetch(rows[ahead]));
                 let Some(now) = now else { continue };
-                bands[now] = P::new(cuts.rank(rows[now] + 1));
+                bands[now] = P::new(cuts.of_row(rows[now]));
             }
         },
     );

@@ -4,10 +4,12 @@
 //! the largest position in that interval that lies before the phrase.
 
 mod band_sweep;
+mod bands;
 mod row_sweep;
 mod split;
 mod task;
 
+pub(crate) use bands::Bands;
 pub(crate) use task::{SweepSizes, Task};
 
 use crate::ParseError;

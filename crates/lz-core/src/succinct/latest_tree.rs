@@ -28,6 +28,10 @@ impl<P: Position> LatestTree<P> {
         Ok(Self { nodes: Pages::zeroed(total)?, tier_starts })
     }
 
+    pub fn bytes_for(leaves: usize) -> usize {
+        (leaves + leaves / (FAN_OUT - 1)) * size_of::<P>()
+    }
+
     #[inline(always)]
     pub fn prefetch(&self, leaf: usize) {
         prefetch(&self.nodes, leaf);

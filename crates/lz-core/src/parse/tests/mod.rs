@@ -38,6 +38,7 @@ fn tiny_tuning(rng: &mut Rng, len: usize) -> Tuning {
         sweep: SweepSizes { piece_len: rng.usize(1..300), block_bits: rng.u32(..4) },
         triggers: Triggers::new(2 * rng.usize(1..=8).min(rng.usize(1..=8)), rng.usize(2..12)),
         timed: TimedSizes { fan_bits: rng.u32(1..3), scan_limit: rng.usize(..3).pow(3) },
+        scanned_rows: rng.usize(..3).pow(4),
         layout: Some(Layout { sample_shift: rng.u32(..4), block_len, chain_len: rng.usize(1..60) }),
         // From one phrase a batch to all in one.
         spare: Some(if len < 100 { rng.usize(..2000) } else { rng.usize(3 * len..20 * len) }),

@@ -50,6 +50,11 @@ fn assert_exact(text: &[u8], tuning: Tuning, rng: &mut Rng) {
     let mut parser = Parser::tuned(&options, tuning).unwrap();
     parser.prefer_memory(0);
     assert_eq!(finish(parser, text, rng), (phrases, summary), "{tuning:?} {text:?}");
+
+    let rightmost = ParseOptions { rightmost: Some(RightmostMethod::Auto), ..options };
+    let mut parser = Parser::tuned(&rightmost, tuning).unwrap();
+    parser.prefer_memory(if rng.u8(..4) == 0 { 0 } else { u64::MAX });
+    assert_eq!(finish(parser, text, rng), (expected, summary), "{tuning:?} {text:?}");
 }
 
 #[test]
@@ -104,6 +109,20 @@ fn auto_judges_by_the_data_and_threads_change_nothing() {
 }
 
 #[test]
+fn the_rightmost_parse_of_versions_is_that_of_the_whole_text() {
+    let mut rng = Rng::with_seed(22);
+    let first: Vec<u8> = (0..30).flat_map(|_| testing::text(&mut rng, 1000)).collect();
+    let (text, method) = (versions(&mut rng, first, 40), Some(RightmostMethod::Auto));
+    let expected = collect(&text, &options(Engine::SuffixArray, method), &Workers::new(1), Tuning::default());
+    for (threads, scanned_rows) in [(1, 0), (3, 50)] {
+        let options = ParseOptions { threads, ..options(Engine::Auto, method) };
+        let parser = Parser::tuned(&options, Tuning { scanned_rows, ..Tuning::default() }).unwrap();
+        let (phrases, summary) = finish(parser, &text, &mut rng);
+        assert!(summary.engine == Engine::PrefixFree && phrases == expected, "{summary:?}");
+    }
+}
+
+#[test]
 fn auto_stops_cutting_when_the_tables_outgrow_the_text() {
     let mut rng = Rng::with_seed(17);
     let text: Vec<u8> = std::iter::repeat_with(|| rng.u8(..)).take(1 << 20).collect();
@@ -141,9 +160,9 @@ fn a_slice_that_is_too_new_for_its_budget_is_parsed_whole() {
 }
 
 #[test]
-fn rightmost_sources_come_from_the_whole_text() {
+fn the_split_method_takes_the_whole_text() {
     let mut rng = Rng::with_seed(20);
-    let (text, options) = (b"araarraaa".repeat(9), options(Engine::PrefixFree, Some(RightmostMethod::Auto)));
+    let (text, options) = (b"araarraaa".repeat(9), options(Engine::PrefixFree, Some(RightmostMethod::Split)));
     assert_eq!(options.engine_for(81), Engine::SuffixArray);
     let summary = ParseSummary { engine: Engine::SuffixArray, kernel_len: None };
     assert_eq!(finish(Parser::new(&options).unwrap(), &text, &mut rng), (testing::rightmost_parse(&text), summary));
