@@ -44,6 +44,12 @@ impl<T: Pod> Growing<T> {
         Ok(())
     }
 
+    /// The items alone: the room after them goes back to the system.
+    pub fn into_pages(mut self) -> Result<Pages<T>, OutOfMemory> {
+        self.pages.truncate(self.len)?;
+        Ok(self.pages)
+    }
+
     #[inline(always)]
     pub fn push(&mut self, item: T) -> Result<(), OutOfMemory> {
         self.extend(&[item])

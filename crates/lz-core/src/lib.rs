@@ -21,6 +21,7 @@ mod rightmost;
 mod succinct;
 #[cfg(test)]
 mod testing;
+mod text;
 mod workers;
 
 pub use error::ParseError;

@@ -2,6 +2,7 @@
 
 use std::ops::ControlFlow;
 
+use crate::text::Text;
 use crate::{ParseError, Phrase};
 
 /// The phrases in one call of the sink: enough to make the call cheap, and few enough to stay in the cache.
@@ -49,12 +50,12 @@ impl<'a> Batches<'a> {
 
 /// Passes on the phrases of a whole text as they are.
 pub(crate) struct Output<'a> {
-    text: &'a [u8],
+    text: Text<'a>,
     batches: Batches<'a>,
 }
 
 impl<'a> Output<'a> {
-    pub fn new(text: &'a [u8], sink: Sink<'a>) -> Self {
+    pub fn new(text: Text<'a>, sink: Sink<'a>) -> Self {
         Self { text, batches: Batches::new(text.len(), sink) }
     }
 }
@@ -67,7 +68,7 @@ impl Receiver for Output<'_> {
 
     #[inline(always)]
     fn push(&mut self, source: Option<usize>, len: usize) -> Result<(), ParseError> {
-        let literal = || Phrase::Literal(self.text[self.batches.position]);
+        let literal = || Phrase::Literal(self.text.byte(self.batches.position));
         self.batches.push(source.map_or_else(literal, |source| Phrase::Copy { source, len }))
     }
 }

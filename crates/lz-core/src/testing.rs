@@ -3,6 +3,8 @@
 use fastrand::Rng;
 
 use crate::Phrase;
+use crate::growing::Growing;
+use crate::text::{Census, PackedText};
 
 pub(crate) fn fibonacci(order: usize) -> Vec<u8> {
     let (mut previous, mut current) = (b"b".to_vec(), b"a".to_vec());
@@ -10,6 +12,30 @@ pub(crate) fn fibonacci(order: usize) -> Vec<u8> {
         (previous, current) = (current.clone(), [current, previous].concat());
     }
     current
+}
+
+pub(crate) fn random(rng: &mut Rng, len: usize) -> Vec<u8> {
+    std::iter::repeat_with(|| rng.u8(..)).take(len).collect()
+}
+
+/// Versions of `text`, each with a few edits to the one before.
+pub(crate) fn versions(rng: &mut Rng, mut text: Vec<u8>, count: usize) -> Vec<u8> {
+    let mut all = text.clone();
+    for _ in 1..count {
+        for _ in 0..rng.usize(..4) {
+            let [at, from] = [(); 2].map(|()| rng.usize(..=text.len()));
+            let inserted = text[from..text.len().min(from + rng.usize(..6))].to_vec();
+            text.splice(at..text.len().min(at + rng.usize(..4)), inserted);
+        }
+        all.extend(&text);
+    }
+    all
+}
+
+pub(crate) fn packed(text: &[u8], bits: usize) -> PackedText {
+    let mut held = Growing::new().unwrap();
+    held.extend(text).unwrap();
+    PackedText::new(held, &Census::of(text), bits).unwrap()
 }
 
 /// A text of `len` bytes, of a kind that `rng` picks.

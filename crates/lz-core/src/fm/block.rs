@@ -2,9 +2,12 @@
 
 use std::ops::Range;
 
-use crate::lce::common_prefix;
 use crate::pages::{OutOfMemory, Pages};
 use crate::position::Position;
+use crate::text::Text;
+
+/// The tail is looked for in the block by so many of its first bytes.
+const WORD: usize = 8;
 
 /// The most of the tail that is sorted with a block of `len` suffixes.
 pub(crate) fn longest_overhang(len: usize) -> usize {
@@ -26,13 +29,17 @@ pub(super) fn buffer_len(len: usize) -> usize {
 /// Two of them can agree up to the block's end only if the *tail*, the text after the block, also starts inside it. So it
 /// is enough to sort the block with one byte more of the tail than its longest such match. If that is much, as in periodic
 /// text, each symbol is instead marked with whether its suffix is greater than the tail, which settles the same ties.
-pub(crate) fn sort<P: Position>(text: &[u8], block: Range<usize>, order: &mut [P]) -> Result<(), OutOfMemory> {
-    let sorted = match overhang(text, block.clone(), order) {
+pub(crate) fn sort<P: Position>(text: Text, block: Range<usize>, order: &mut [P]) -> Result<(), OutOfMemory> {
+    let end = text.len().min(block.end + longest_overhang(block.len()).max(WORD));
+    let mut buffer = text.buffer(end - block.start)?;
+    let bytes = text.bytes(block.start..end, &mut buffer);
+    let sorted = match overhang(text, block.clone(), bytes, order) {
         Some(overhang) => {
-            P::sort_bytes(&text[block.start..block.end + overhang], order)?;
+            P::sort_bytes(&bytes[..block.len() + overhang], order)?;
             block.len() + overhang
         }
         None => {
+            drop(buffer);
             let marked = mark(text, block.clone(), order)?;
             P::sort_wide_symbols(&marked, order)?;
             marked.len()
@@ -47,14 +54,13 @@ pub(crate) fn sort<P: Position>(text: &[u8], block: Range<usize>, order: &mut [P
     Ok(())
 }
 
-/// How much of the tail must be sorted with the block, unless that is too much.
-fn overhang<P: Position>(text: &[u8], block: Range<usize>, scratch: &mut [P]) -> Option<usize> {
-    const WORD: usize = 8;
-    let (tail, room) = (&text[block.end..], longest_overhang(block.len()));
+/// How much of the tail must be sorted with the block, unless that is too much. `bytes` start with the block.
+fn overhang<P: Position>(text: Text, block: Range<usize>, bytes: &[u8], scratch: &mut [P]) -> Option<usize> {
+    let (tail_len, room) = (text.len() - block.end, longest_overhang(block.len()));
     let mut longest = WORD - 1;
-    if let Some(first_word) = tail.first_chunk::<WORD>() {
+    if let Some(first_word) = bytes[block.len()..].first_chunk::<WORD>() {
         let mut matcher = TailMatcher::new(text, block.end, scratch);
-        for (position, word) in block.clone().zip(text[block.start..].windows(WORD)) {
+        for (position, word) in block.clone().zip(bytes.windows(WORD)) {
             if word == first_word {
                 longest = longest.max(matcher.match_len(position));
                 if longest > room {
@@ -63,26 +69,34 @@ fn overhang<P: Position>(text: &[u8], block: Range<usize>, scratch: &mut [P]) ->
             }
         }
     }
-    Some(tail.len().min(longest + 1)).filter(|&overhang| overhang <= room)
+    Some(tail_len.min(longest + 1)).filter(|&overhang| overhang <= room)
 }
 
 /// The block with each byte moved below or above a last symbol that stands for the tail, which is not empty.
-fn mark<P: Position>(text: &[u8], block: Range<usize>, scratch: &mut [P]) -> Result<Pages<u16>, OutOfMemory> {
-    let tail = &text[block.end..];
+fn mark<P: Position>(text: Text, block: Range<usize>, scratch: &mut [P]) -> Result<Pages<u16>, OutOfMemory> {
+    const PIECE: usize = 4096;
+    let tail_byte = text.byte(block.end);
     let mut marked = Pages::zeroed(block.len() + 1)?;
-    marked[block.len()] = u16::from(tail[0]) + 1;
+    marked[block.len()] = u16::from(tail_byte) + 1;
     let mut matcher = TailMatcher::new(text, block.end, scratch);
-    for (position, symbol) in block.zip(&mut marked[..]) {
-        let shared = if text[position] == tail[0] { matcher.match_len(position) } else { 0 };
-        let greater = tail.get(shared).is_none_or(|&byte| text[position + shared] > byte);
-        *symbol = u16::from(text[position]) + 2 * u16::from(greater);
+    for (first, symbols) in (block.start..).step_by(PIECE).zip(marked[..block.len()].chunks_mut(PIECE)) {
+        let (positions, buffer) = (first..first + symbols.len(), &mut [0; PIECE]);
+        for ((position, &byte), symbol) in positions.clone().zip(text.bytes(positions, buffer)).zip(symbols) {
+            let greater = if byte == tail_byte {
+                let shared = matcher.match_len(position);
+                text.get(position + shared) > text.get(block.end + shared)
+            } else {
+                byte > tail_byte
+            };
+            *symbol = u16::from(byte) + 2 * u16::from(greater);
+        }
     }
     Ok(marked)
 }
 
 /// Matches rising positions against the tail in linear time, by the Z algorithm.
 struct TailMatcher<'a, P> {
-    text: &'a [u8],
+    text: Text<'a>,
     tail: usize,
     /// How far the tail matches itself at each shift below `known_shifts`.
     self_matches: &'a mut [P],
@@ -93,7 +107,7 @@ struct TailMatcher<'a, P> {
 }
 
 impl<'a, P: Position> TailMatcher<'a, P> {
-    fn new(text: &'a [u8], tail: usize, self_matches: &'a mut [P]) -> Self {
+    fn new(text: Text<'a>, tail: usize, self_matches: &'a mut [P]) -> Self {
         Self { text, tail, self_matches, known_shifts: 1, in_block: 0..0, in_tail: 0..0 }
     }
 
@@ -120,7 +134,7 @@ impl<'a, P: Position> TailMatcher<'a, P> {
                 return (mirrored, furthest);
             }
         }
-        let len = covered + common_prefix(&self.text[position + covered..], &self.text[self.tail + covered..]);
+        let len = covered + self.text.common_prefix(position + covered..self.text.len(), self.tail + covered);
         (len, position..position + len)
     }
 }

@@ -13,6 +13,7 @@ use super::wavelet::Wavelet;
 use crate::cpu::{Cpu, lookahead, prefetch};
 use crate::pages::{OutOfMemory, Pages};
 use crate::position::Position;
+use crate::text::Text;
 use crate::workers::Workers;
 
 /// How many entries of a sorted block one thread looks up at a time. Fewer spend more on the run-up of the prefetches.
@@ -20,7 +21,7 @@ pub(super) const GATHER_PIECE: usize = 1 << 14;
 
 /// A text with its symbols counted, ready to be indexed.
 pub(crate) struct Builder<'a> {
-    text: &'a [u8],
+    text: Text<'a>,
     shape: Shape,
     /// The number of distinct bytes.
     pub alphabet: usize,
@@ -35,16 +36,10 @@ struct Scratch<P> {
 
 impl<'a> Builder<'a> {
     /// `text` must not be empty.
-    pub fn new(text: &'a [u8]) -> Self {
-        // Four tables, so that a run of one byte does not wait on one counter.
-        let mut tables = [[0usize; 256]; 4];
-        let (groups, rest) = text.as_chunks::<4>();
-        for group in groups {
-            tables.iter_mut().zip(group).for_each(|(table, &byte)| table[usize::from(byte)] += 1);
-        }
-        rest.iter().for_each(|&byte| tables[0][usize::from(byte)] += 1);
-        tables[0][usize::from(symbol_before(text, 0))] += 1;
-        let counts = std::array::from_fn(|symbol| tables.iter().map(|table| table[symbol]).sum());
+    pub fn new(text: Text<'a>) -> Self {
+        let mut counts = text.counts();
+        // The longest suffix has a symbol too.
+        counts[usize::from(text.byte(0))] += 1;
         Self { text, shape: Shape::new(&counts), alphabet: counts.iter().filter(|&&count| count > 0).count() }
     }
 
@@ -73,7 +68,7 @@ impl<'a> Builder<'a> {
         let mut index = self.empty_index(layout, cpu)?;
         let mut scratch = Scratch {
             ranks: Pages::zeroed(block_len)?,
-            symbols: [Pages::zeroed(block_len)?, Pages::zeroed(block_len)?],
+            symbols: [Pages::zeroed(block_len)?, Pages::zeroed(block_len + 1)?],
             samples: NewSamples::new(block_len, layout.sample_shift)?,
         };
         let mut order = Pages::<P>::zeroed(block::buffer_len(block_len))?;
@@ -88,10 +83,7 @@ impl<'a> Builder<'a> {
                 sorted => block::sort(text, sorting.clone(), &mut next_order[..block::buffer_len(sorted)]),
             };
             let merge = || {
-                if merging.start < len {
-                    index.rank_block(text, &mut scratch.ranks[..merging.len()], layout, workers);
-                }
-                index.merge(text, &mut order[..merging.len()], &mut scratch, workers);
+                index.merge(text, &mut order[..merging.len()], &mut scratch, layout, workers);
             };
             // For wide symbols, libsais takes 2 MiB from the heap of the thread that sorts.
             workers.both_pinned(sort, merge)?;
@@ -111,18 +103,31 @@ pub(super) fn symbol_before(text: &[u8], position: usize) -> u8 {
 }
 
 impl FmIndex {
-    /// Adds the block that ends where the index begins, given its sorted offsets and, in `scratch`, its ranks.
-    fn merge<P: Position>(&mut self, text: &[u8], order: &mut [P], scratch: &mut Scratch<P>, workers: &Workers) {
+    /// Adds the block that ends where the index begins, given its sorted offsets.
+    fn merge<P: Position>(
+        &mut self,
+        text: Text,
+        order: &mut [P],
+        scratch: &mut Scratch<P>,
+        layout: &Layout,
+        workers: &Workers,
+    ) {
         let (len, start) = (order.len(), self.first - order.len());
-        let ranks = &mut scratch.ranks[..len];
-        let [symbols, spare_symbols] = scratch.symbols.each_mut().map(|symbols| &mut symbols[..len]);
+        let (ranks, [symbols, spare_symbols]) = (&mut scratch.ranks[..len], &mut scratch.symbols);
+        // The block, and the byte before it if there is one.
+        let lead = start.min(1);
+        let bytes = text.bytes(start - lead..self.first.min(text.len()), spare_symbols);
+        if start < text.len() {
+            self.rank_block(text, &bytes[lead..], ranks, layout, workers);
+        }
         let first_entry = order.iter().position(|offset| offset.get() == 0).expect("a block holds its own start");
         self.first_row = ranks[0].get() + first_entry;
 
         let sampled = &mut scratch.samples;
         sampled.find(start, order, self.cpu);
-        let pieces = order.chunks_mut(GATHER_PIECE).zip(symbols.chunks_mut(GATHER_PIECE));
-        workers.for_each(pieces, |(order, symbols)| gather(text, start, ranks, order, symbols));
+        let pieces = order.chunks_mut(GATHER_PIECE).zip(symbols[..len].chunks_mut(GATHER_PIECE));
+        workers.for_each(pieces, |(order, symbols)| gather(bytes, lead, ranks, order, symbols));
+        let (symbols, spare_symbols) = (&mut symbols[..len], &mut spare_symbols[..len]);
         let (batch, scratch) = (Batch { slots: order, symbols }, Batch { slots: ranks, symbols: spare_symbols });
         self.wavelet.insert(batch, scratch, workers, self.cpu, |slots| self.samples.insert(slots, sampled, self.cpu));
         self.wavelet.link(self.first_row);
@@ -130,7 +135,7 @@ impl FmIndex {
     }
 }
 
-/// Replaces each offset in `order` with its rank, and writes its BWT symbol to `symbols`.
+/// Replaces each offset in `order` with its rank, and writes its BWT symbol to `symbols`. Offsets count from `start`.
 fn gather<P: Position>(text: &[u8], start: usize, ranks: &[P], order: &mut [P], symbols: &mut [u8]) {
     for (ahead, now) in lookahead(order.len()) {
         for offset in ahead.map(|ahead| order[ahead]) {

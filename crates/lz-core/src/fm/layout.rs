@@ -35,17 +35,15 @@ pub(crate) struct Layout {
 impl Layout {
     /// The fastest layout for `len` bytes whose construction takes at most `share + extra` bytes besides the text.
     ///
-    /// `share` is at least 1.25 `len` for up to eight symbols and 2 `len` for more. The finished index leaves more than a
-    /// seventh of `len` of it free.
+    /// `share` is at least [`least_share`] or 2 `len`. The finished index leaves more than a seventh of `len` of it free.
     pub(super) fn fit<P: Position>(shape: &Shape, len: usize, share: usize, extra: usize, threads: usize) -> Self {
-        // The padding of the nodes is a fixed cost, and belongs to `extra`.
-        let fits = |shift| shape.digits() / 2 + sample_bytes(len, shift) + len / TEXT_PER_FREE_BYTE <= share;
+        let fits = |shift| share_for(shape, len, shift) <= share;
         // The quotients of the samples have 32 bits.
         let narrowest = (len >> 16 >> 16).checked_ilog2().map_or(0, |bits| bits + 1).max(DENSEST_SAMPLING);
         let sparsest = narrowest + SPARSER_SAMPLINGS;
         let sample_shift = (narrowest..sparsest).find(|&shift| fits(shift)).unwrap_or(sparsest);
 
-        // Two sort buffers and the ranks, two bytes each for BWT symbols and marked symbols, and one for the new samples.
+        // Two sort buffers and the ranks, two bytes each for BWT symbols and for marked or unpacked ones, and one for the new samples.
         const UNIT: usize = 1024;
         let unit_bytes = (2 * buffer_len(UNIT) + UNIT) * size_of::<P>() + 5 * UNIT;
         let affordable = (share + extra).saturating_sub(index_bytes(shape, len, sample_shift)) / unit_bytes * UNIT;
@@ -72,6 +70,16 @@ impl Layout {
         let chain_len = (block_len.div_ceil(TASKS_A_THREAD * threads * LANES * LINE).max(FEWEST_LINES) | 1) * LINE;
         Self { sample_shift, block_len, chain_len }
     }
+}
+
+/// The share in which a text with these symbol counts gets the second densest sampling.
+pub(crate) fn least_share(counts: &[usize; 256]) -> usize {
+    share_for(&Shape::new(counts), counts.iter().sum(), DENSEST_SAMPLING + 1)
+}
+
+/// The padding of the nodes is a fixed cost, and no part of the share.
+fn share_for(shape: &Shape, len: usize, shift: u32) -> usize {
+    shape.digits() / 2 + sample_bytes(len, shift) + len / TEXT_PER_FREE_BYTE
 }
 
 fn sample_bytes(len: usize, shift: u32) -> usize {

@@ -23,7 +23,7 @@ impl FmIndex {
             #[inline(always)]
             |_| {
                 for rows in rows.chunks_mut(BATCH) {
-                    let index = Reader { hops: self.hops(), marks: &self.samples.marks.bits.words };
+                    let index = Paths { hops: self.hops(), marks: &self.samples.marks.bits.words };
                     let mut walks = Walks { places: [0; BATCH], tags: [0; BATCH], arrivals: [(0, 0); BATCH] };
                     walks.run(rows, index);
                     read_samples(&self.samples, &mut walks.arrivals[..rows.len()], rows);
@@ -35,13 +35,13 @@ impl FmIndex {
 
 /// What the walks read of the index.
 #[derive(Clone, Copy)]
-struct Reader<'a> {
+struct Paths<'a> {
     hops: Hops<'a>,
     /// A one at each sampled row.
     marks: &'a [u64],
 }
 
-impl Reader<'_> {
+impl Paths<'_> {
     /// The row at a place in the root, and row 0 for a place in an inner node.
     #[inline(always)]
     fn row(self, place: usize) -> usize {
@@ -77,7 +77,7 @@ struct Round {
 impl Walks {
     /// Walks from all `rows` until each has arrived.
     #[inline(always)]
-    fn run(&mut self, rows: &[usize], index: Reader) {
+    fn run(&mut self, rows: &[usize], index: Paths) {
         for (tag, &row) in rows.iter().enumerate() {
             (self.places[tag], self.tags[tag]) = (index.hops.root + row, tag);
             index.hops.prefetch(self.places[tag]);
@@ -103,7 +103,7 @@ impl Walks {
     /// Sorts the walks at `turns` into those that go on and those that stand on a sampled row. Each is written to both
     /// lists, and counted in one.
     #[inline(always)]
-    fn sift(&mut self, turns: Range<usize>, round: &mut Round, index: Reader) {
+    fn sift(&mut self, turns: Range<usize>, round: &mut Round, index: Paths) {
         for turn in turns {
             for ahead in AHEAD.map(|distance| turn + distance) {
                 // Past the last walk come the first ones of the next round.
@@ -124,7 +124,7 @@ impl Walks {
     }
 
     #[inline(always)]
-    fn hop(&mut self, burst: Range<usize>, index: Reader) {
+    fn hop(&mut self, burst: Range<usize>, index: Paths) {
         let places = &mut self.places[burst];
         for place in &mut *places {
             *place = index.hops.hop(*place, None);

@@ -15,6 +15,7 @@ use crate::cpu::{Cpu, lookahead, prefetch};
 use crate::pages::{OutOfMemory, Pages};
 use crate::position::Position;
 use crate::succinct::bits::Bits;
+use crate::text::Text;
 use crate::workers::Workers;
 
 /// Writes the position of each row to the start of `positions`, which is longer than the rows.
@@ -33,12 +34,12 @@ pub(crate) fn merge_sort<P: Position>(
     let mut early = Pages::<P>::zeroed(middle + block::longest_overhang(middle))?;
     let (ranks, late) = positions.split_at_mut(middle);
     late[0] = P::new(text.len() - middle);
-    let sort_late = || P::sort_bytes(&text[middle..], &mut late[1..]).map(|()| Builder::new(text));
-    let (early_sorted, builder) = workers.both(|| block::sort(text, 0..middle, &mut early), sort_late);
+    let sort_late = || P::sort_bytes(&text[middle..], &mut late[1..]).map(|()| Builder::new(Text::Bytes(text)));
+    let (early_sorted, builder) = workers.both(|| block::sort(Text::Bytes(text), 0..middle, &mut early), sort_late);
 
     let mut index = early_sorted.and(builder)?.empty_index(layout, cpu)?;
     index.fill(text, &late[..=text.len() - middle], cast_slice_mut(ranks), workers);
-    index.rank_block(text, ranks, layout, workers);
+    index.rank_block(Text::Bytes(text), &text[..middle], ranks, layout, workers);
     drop(index);
 
     let early_rows = early_rows(&early[..middle], ranks, text.len(), workers)?;

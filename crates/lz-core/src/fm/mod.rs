@@ -29,7 +29,7 @@ mod wavelet;
 pub(crate) use block::{longest_overhang, sort as sort_block};
 pub(crate) use build::Builder;
 pub(crate) use index::FmIndex;
-pub(crate) use layout::Layout;
+pub(crate) use layout::{Layout, least_share};
 pub(crate) use merge_sort::merge_sort;
 use samples::InverseSamples;
 

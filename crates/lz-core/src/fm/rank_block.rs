@@ -1,14 +1,12 @@
 //! Ranking the suffixes of a new block among those already in the index.
 
-use std::ops::Range;
-
 use super::hops::LANES;
 use super::index::FmIndex;
 use super::layout::Layout;
 use super::walks::Chain;
 use crate::cpu::descending;
-use crate::lce::common_prefix;
 use crate::position::Position;
+use crate::text::Text;
 use crate::workers::Workers;
 
 /// Symbols of backward search that narrow the rows before a binary search, whose steps cost far more.
@@ -32,23 +30,30 @@ struct Ties {
 
 impl Ties {
     /// Whether the suffix at `other` is smaller than the earlier one at `rest`, if that is cheap to tell.
-    fn settle(&mut self, text: &[u8], rest: usize, other: usize) -> Option<bool> {
+    fn settle(&mut self, text: Text, rest: usize, other: usize) -> Option<bool> {
         if let Some(&(_, is_smaller)) = self.of_rest.iter().find(|(distance, _)| rest + distance == other) {
             return Some(is_smaller);
         }
-        let shared = common_prefix(&text[rest..text.len().min(rest + self.budget)], &text[other..]);
+        let shared = text.common_prefix(rest..text.len().min(rest + self.budget), other);
         self.budget -= shared;
-        (self.budget > 0).then(|| text.get(other + shared).is_none_or(|byte| *byte < text[rest + shared]))
+        (self.budget > 0).then(|| text.get(other + shared) < text.get(rest + shared))
     }
 }
 
 impl FmIndex {
-    /// Writes to `ranks`, for each position of the block that ends where the index begins, how many suffixes of the index
+    /// Writes to `ranks`, for each position of the `block` that ends where the index begins, how many suffixes of the index
     /// are smaller than the suffix there.
     ///
     /// Each rank follows from the next by one step of backward search. To have many such chains in flight, the first
     /// rank of each is found by binary search.
-    pub(super) fn rank_block<P: Position>(&mut self, text: &[u8], ranks: &mut [P], layout: &Layout, workers: &Workers) {
+    pub(super) fn rank_block<P: Position>(
+        &mut self,
+        text: Text,
+        block: &[u8],
+        ranks: &mut [P],
+        layout: &Layout,
+        workers: &Workers,
+    ) {
         let start = self.first - ranks.len();
         let chain_len = layout.chain_len;
         let mut ties = Ties {
@@ -59,13 +64,13 @@ impl FmIndex {
         };
         let mut chains = Vec::new();
         let mut row = self.first_row;
-        for first in (start..self.first).step_by(chain_len).rev() {
-            let positions = first..self.first.min(first + chain_len);
+        for first in (0..block.len()).step_by(chain_len).rev() {
+            let positions = first..block.len().min(first + chain_len);
             chains.push(Chain { rows: [row], positions: positions.clone() });
-            if first > start {
+            if first > 0 {
                 row = self.cpu.run(
                     #[inline(always)]
-                    |_| self.rank_suffix(text, positions, row, &mut ties),
+                    |_| self.rank_suffix(text, start + first, &block[positions], row, &mut ties),
                 );
             }
         }
@@ -75,16 +80,16 @@ impl FmIndex {
             let store = move |position: usize, rank| *descending(ranks, position - first) = P::new(rank);
             self.cpu.run(
                 #[inline(always)]
-                |_| self.walk(Some(text), chains.iter().cloned().enumerate(), store, |_, _| {}),
+                |_| self.walk(Some(block), chains.iter().cloned().enumerate(), store, |_, _| {}),
             );
         });
     }
 
-    /// The rank of the suffix at `head.start`, given `rest_rank`, that of the suffix at `head.end`.
+    /// The rank of the suffix at `start`, given its `head` and `rest_rank`, the rank of the suffix after that.
     #[inline(always)]
-    fn rank_suffix(&mut self, text: &[u8], head: Range<usize>, rest_rank: usize, ties: &mut Ties) -> usize {
+    fn rank_suffix(&mut self, text: Text, start: usize, head: &[u8], rest_rank: usize, ties: &mut Ties) -> usize {
         ties.of_rest = std::mem::take(&mut ties.outcomes);
-        let (rest, head, hops) = (head.end, &text[head], self.hops());
+        let (rest, hops) = (start + head.len(), self.hops());
         let [mut low, mut high] = [0, self.samples.rows];
         for &symbol in head.iter().take(NARROWING).rev() {
             [low, high] = hops.prepend(symbol, [low, high]);
@@ -92,9 +97,9 @@ impl FmIndex {
         while low < high {
             let middle = low.midpoint(high);
             let other = self.position_of(middle);
-            let shared = common_prefix(head, &text[other..]);
+            let shared = text.common_prefix(start..rest, other);
             let other_is_smaller = match head.get(shared) {
-                Some(byte) => text.get(other + shared).is_none_or(|other_byte| other_byte < byte),
+                Some(&byte) => text.get(other + shared) < Some(byte),
                 None => ties.settle(text, rest, other + shared).unwrap_or_else(|| {
                     if std::mem::take(&mut ties.inverse_is_stale) {
                         self.inverse.update(&self.samples);

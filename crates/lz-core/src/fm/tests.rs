@@ -5,11 +5,14 @@ use crate::cpu::Cpu;
 use crate::order::{CompactOrder, SuffixArray, SuffixOrder};
 use crate::position::Position;
 use crate::testing;
+use crate::text::Text;
 use crate::workers::Workers;
 
 fn check<P: Position>(text: &[u8], layout: Layout, workers: &Workers, cpu: Cpu, rng: &mut Rng) {
-    let index = Builder::new(text).build::<P>(&layout, workers, cpu, |_| {}).unwrap();
-    let (order, expected) = (CompactOrder::new(text, &index, workers).unwrap(), testing::suffix_array(text));
+    let packed = testing::packed(text, 2 << rng.u8(..2));
+    let held = if rng.bool() { Text::Packed(&packed) } else { Text::Bytes(text) };
+    let index = Builder::new(held).build::<P>(&layout, workers, cpu, |_| {}).unwrap();
+    let (order, expected) = (CompactOrder::new(held, &index, workers).unwrap(), testing::suffix_array(text));
 
     let mut positions: Vec<usize> = (0..=text.len()).collect();
     order.locate(&mut positions);

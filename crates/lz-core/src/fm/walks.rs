@@ -11,6 +11,7 @@ use super::hops::{BURST, Hops, LANES};
 use super::index::FmIndex;
 use super::shape::DIGIT_BITS;
 use crate::cpu::prefetch;
+use crate::text::Text;
 
 /// How many bytes before its cursor a search prefetches the text. The processor cannot follow so many streams itself.
 const TEXT_AHEAD: usize = 16;
@@ -150,15 +151,36 @@ impl FmIndex {
     /// start with the `head` of `text` and go on with that string.
     pub fn search_intervals(
         &self,
-        text: &[u8],
+        text: Text,
         searches: impl Iterator<Item = (usize, Range<usize>, Range<usize>)>,
         intervals: &mut [Range<usize>],
     ) {
-        let chains =
-            searches.map(|(number, positions, rows)| (number, Chain { rows: [rows.start, rows.end], positions }));
+        let chain = |(number, positions, rows): (_, _, Range<usize>)| {
+            (number, Chain { rows: [rows.start, rows.end], positions })
+        };
+        let (mut chains, mut heads): (Vec<_>, _) = (searches.map(chain).collect(), Vec::new());
+        let text = match text {
+            Text::Bytes(bytes) => bytes,
+            Text::Packed(_) => {
+                for (_, Chain { positions, .. }) in &mut chains {
+                    let start = heads.len();
+                    heads.resize(start + positions.len(), 0);
+                    text.bytes(positions.clone(), &mut heads[start..]);
+                    *positions = start..heads.len();
+                }
+                &heads
+            }
+        };
         self.cpu.run(
             #[inline(always)]
-            |_| self.walk(Some(text), chains, |_, _| {}, |number, [low, high]| intervals[number] = low..high),
+            |_| {
+                self.walk(
+                    Some(text),
+                    chains.into_iter(),
+                    |_, _| {},
+                    |number, [low, high]| intervals[number] = low..high,
+                )
+            },
         );
     }
 }

@@ -8,16 +8,17 @@ use super::suffix_order::SuffixOrder;
 use crate::cpu::descending;
 use crate::fm::FmIndex;
 use crate::pages::OutOfMemory;
+use crate::text::Text;
 use crate::workers::Workers;
 
 pub(crate) struct CompactOrder<'a> {
-    text: &'a [u8],
+    text: Text<'a>,
     index: &'a FmIndex,
     qgrams: QGrams<'a>,
 }
 
 impl<'a> CompactOrder<'a> {
-    pub fn new(text: &'a [u8], index: &'a FmIndex, workers: &Workers) -> Result<Self, OutOfMemory> {
+    pub fn new(text: Text<'a>, index: &'a FmIndex, workers: &Workers) -> Result<Self, OutOfMemory> {
         Ok(Self { text, index, qgrams: QGrams::new(text, index, workers)? })
     }
 
@@ -28,7 +29,7 @@ impl<'a> CompactOrder<'a> {
 }
 
 impl SuffixOrder for CompactOrder<'_> {
-    fn text(&self) -> &[u8] {
+    fn text(&self) -> Text<'_> {
         self.text
     }
 

@@ -4,8 +4,7 @@ use std::hint::select_unpredictable;
 use std::ops::Range;
 
 use super::suffix_order::SuffixOrder;
-use crate::cpu::{lookahead, prefetch};
-use crate::lce::common_prefix;
+use crate::cpu::lookahead;
 
 /// Enough searches to hide the latency of memory, and few enough for their lines to stay in the cache.
 const BATCH: usize = 256;
@@ -35,9 +34,10 @@ struct Search {
 /// Widens each of `intervals`, given as the one row of its substring's start, to all rows that start with the substring.
 pub(super) fn widen(order: &impl SuffixOrder, substrings: &[Range<usize>], intervals: &mut [Range<usize>]) {
     let text = order.text();
+    let head_at = |position| u128::from_le_bytes(text.word(position));
     let query = |(substring, interval): (&Range<usize>, &Range<usize>)| Query {
         row: interval.start,
-        head: head_at(text, substring.start),
+        head: head_at(substring.start),
         head_mask: u128::MAX >> (8 * HEAD.saturating_sub(substring.len())),
     };
     let queries: Vec<Query> = substrings.iter().zip(&*intervals).map(query).collect();
@@ -62,17 +62,17 @@ pub(super) fn widen(order: &impl SuffixOrder, substrings: &[Range<usize>], inter
         let mut kept = 0;
         for (ahead, turn) in lookahead(probes.len()) {
             for ahead in ahead {
-                prefetch(text, probes[ahead]);
-                prefetch(text, probes[ahead] + HEAD - 1);
+                text.prefetch(probes[ahead]);
+                text.prefetch(probes[ahead] + HEAD - 1);
             }
             let Some(turn) = turn else { continue };
             let (position, Search { end, inside, probe, outside }) = (probes[turn], searches[turn]);
             let (query, substring) = (&queries[end / 2], &substrings[end / 2]);
             let len = substring.end - substring.start;
             let mut matches =
-                ((head_at(text, position) ^ query.head) & query.head_mask == 0) & (position + len <= text.len());
+                ((head_at(position) ^ query.head) & query.head_mask == 0) & (position + len <= text.len());
             if len * usize::from(matches) > HEAD {
-                matches = common_prefix(&text[substring.clone()], &text[position..]) == len;
+                matches = text.common_prefix(substring.clone(), position) == len;
             }
             let (inside, outside) = select_unpredictable(matches, (probe, outside), (inside, probe));
             // The distance grows until it overshoots, and then the search bisects.
@@ -84,14 +84,5 @@ pub(super) fn widen(order: &impl SuffixOrder, substrings: &[Range<usize>], inter
     }
     for (interval, [down, up]) in intervals.iter_mut().zip(extents.as_chunks().0) {
         *interval = interval.start - down..interval.end + up;
-    }
-}
-
-/// The bytes at `position`, with zeros past the end of the text.
-#[inline(always)]
-fn head_at(text: &[u8], position: usize) -> u128 {
-    match text[position..].first_chunk() {
-        Some(bytes) => u128::from_le_bytes(*bytes),
-        None => text[position..].iter().rev().fold(0, |head, &byte| head << 8 | u128::from(byte)),
     }
 }

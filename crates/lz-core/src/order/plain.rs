@@ -11,6 +11,7 @@ use crate::pages::{OutOfMemory, Pages};
 use crate::position::Position;
 use crate::succinct::bits::Bits;
 use crate::succinct::nearest_smaller::{FAN_OUT, NearestSmaller, smaller_mask};
+use crate::text::Text;
 use crate::workers::Workers;
 
 /// How far a text stays below the largest signed integer. Its array is longer by the empty suffix and some padding.
@@ -45,7 +46,7 @@ impl<P: Position> SuffixArray<P> {
     /// Only the suffixes that start before `end`, in the order that they have among all. They are enough to parse that far.
     pub fn of_head(text: &[u8], end: usize) -> Result<Self, OutOfMemory> {
         let mut positions = NearestSmaller::array(end + longest_overhang(end))?;
-        sort_block(text, 0..end, &mut positions)?;
+        sort_block(Text::Bytes(text), 0..end, &mut positions)?;
         positions[end..].fill(P::MAX);
         Ok(Self { positions, end })
     }
@@ -122,8 +123,8 @@ pub(crate) struct PlainOrder<'a, P> {
 }
 
 impl<P: Position> SuffixOrder for PlainOrder<'_, P> {
-    fn text(&self) -> &[u8] {
-        self.text
+    fn text(&self) -> Text<'_> {
+        Text::Bytes(self.text)
     }
 
     fn rows(&self, first: usize, rows: &mut [usize]) {

@@ -6,6 +6,7 @@ use crate::cpu::{lookahead, prefetch};
 use crate::fm::FmIndex;
 use crate::hash::MIXER;
 use crate::pages::{OutOfMemory, Pages};
+use crate::text::Text;
 use crate::workers::Workers;
 
 /// The strings are at most a word long.
@@ -27,13 +28,13 @@ type Slot = [u64; 3];
 ///
 /// Space: 3 MiB at most, and under a tenth of a long text. A look-up is one cache miss.
 pub(super) struct QGrams<'a> {
-    text: &'a [u8],
+    text: Text<'a>,
     q: usize,
     slots: Pages<Slot>,
 }
 
 impl<'a> QGrams<'a> {
-    pub fn new(text: &'a [u8], index: &FmIndex, workers: &Workers) -> Result<Self, OutOfMemory> {
+    pub fn new(text: Text<'a>, index: &FmIndex, workers: &Workers) -> Result<Self, OutOfMemory> {
         let count = (text.len() / BYTES_A_SLOT).next_power_of_two().clamp(SLOTS.start, SLOTS.end);
         let ends = |count: usize| (LONGEST..=text.len()).step_by(text.len().div_ceil(count));
         let intervals_before = |ends: &[usize], len: usize| {
@@ -71,7 +72,7 @@ impl<'a> QGrams<'a> {
     /// The slot and the word of the string before `end`, which is at least [`LONGEST`].
     #[inline(always)]
     fn place(&self, end: usize) -> (usize, u64) {
-        let word = u64::from_le_bytes(self.text[end - LONGEST..end].as_chunks().0[0]) >> (8 * (LONGEST - self.q));
+        let word = u64::from_le_bytes(self.text.word(end - LONGEST)) >> (8 * (LONGEST - self.q));
         ((word.wrapping_mul(MIXER) >> (64 - self.slots.len().ilog2())) as usize, word)
     }
 

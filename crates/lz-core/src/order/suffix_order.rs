@@ -2,11 +2,13 @@
 
 use std::ops::Range;
 
+use crate::text::Text;
+
 /// The sorted order of a text's suffixes. A text of n bytes has n + 1 rows, and row 0 is the empty suffix.
 ///
 /// Each call runs on one thread and hides the latency of memory across its batch, so batches should hold thousands.
 pub(crate) trait SuffixOrder: Sync {
-    fn text(&self) -> &[u8];
+    fn text(&self) -> Text<'_>;
 
     /// Reads the inverse suffix array: the row of the suffix at `first + i` goes to `rows[i]`.
     fn rows(&self, first: usize, rows: &mut [usize]);

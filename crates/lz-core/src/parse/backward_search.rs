@@ -27,16 +27,16 @@ enum Witness {
     Position(usize),
 }
 
-struct Parser<P> {
+struct Witnesses<P> {
     /// The largest position in the reversed text of each block's rows.
     block_maxima: LatestTree<P>,
     visited: Bits,
 }
 
-impl<P: Position> Parser<P> {
+impl<P: Position> Witnesses<P> {
     /// A row in `rows` whose position in the reversed text is at least `least`; exactly those rows are visited.
     #[inline(always)]
-    fn witness(&self, rows: Range<usize>, least: usize) -> Option<Witness> {
+    fn find(&self, rows: Range<usize>, least: usize) -> Option<Witness> {
         let (first, last) = (rows.start / BLOCK, rows.end / BLOCK);
         let (from_start, before_end) = (!low_bits(rows.start), low_bits(rows.end));
         let in_block = |block: usize, mask: u64| {
@@ -54,13 +54,14 @@ impl<P: Position> Parser<P> {
 /// Parses the text, given the index of its reverse.
 pub(super) fn parse<P: Position>(run: &mut Run, index: &FmIndex, output: &mut Output) -> Result<(), ParseError> {
     let (text, len, cpu) = (run.text, run.text.len(), run.tuning.cpu);
-    let mut parser = Parser { block_maxima: LatestTree::<P>::new(len / BLOCK + 1)?, visited: Bits::new(len + 1)? };
+    let mut witnesses =
+        Witnesses { block_maxima: LatestTree::<P>::new(len / BLOCK + 1)?, visited: Bits::new(len + 1)? };
     let mut stream = RowStream { index, positions: 0..0, rows: vec![0; run.tuning.group_len.min(len)] };
     while stream.positions.end < len {
         let start = stream.positions.end;
         stream.load(start..len.min(start + stream.rows.len()));
         for (position, row) in stream.positions.clone().zip(&stream.rows) {
-            parser.block_maxima.store(row / BLOCK, position);
+            witnesses.block_maxima.store(row / BLOCK, position);
         }
     }
 
@@ -73,13 +74,13 @@ pub(super) fn parse<P: Position>(run: &mut Run, index: &FmIndex, output: &mut Ou
                 while end < len && phrases.len() < BATCH {
                     let (start, mut rows, mut source) = (end, [0, len + 1], None);
                     while end < len {
-                        rows = index.hops().prepend(text[end], rows);
-                        let witness = parser.witness(rows[0]..rows[1], len - end);
+                        rows = index.hops().prepend(text.byte(end), rows);
+                        let witness = witnesses.find(rows[0]..rows[1], len - end);
                         if witness.is_none() && end > start {
                             break;
                         }
                         end += 1;
-                        parser.visited.set(stream.descend_to(len - end));
+                        witnesses.visited.set(stream.descend_to(len - end));
                         source = witness;
                         if witness.is_none() {
                             break;

@@ -32,7 +32,7 @@ struct Stretch<P> {
     rows: Pages<[P; 2]>,
 }
 
-enum Task<'a, P> {
+enum Stage<'a, P> {
     Walk { first: usize, rows: &'a mut [[P; 2]] },
     Visit { visited: &'a mut NeighbourSet, first: usize, rows: &'a mut [[P; 2]] },
     Speculate { first: usize, factors: &'a mut [Factor<P>] },
@@ -83,10 +83,10 @@ pub(super) fn parse<P: Position>(
         let groups = next[..speculating.positions.len()].chunks_mut(group_len);
         for (factors, first) in groups.zip(speculating.positions.clone().step_by(group_len)) {
             if first + factors.len() > output.position() {
-                tasks.push(Task::Speculate { first, factors });
+                tasks.push(Stage::Speculate { first, factors });
             }
         }
-        tasks.push(Task::Visit {
+        tasks.push(Stage::Visit {
             visited: &mut visited,
             first: visiting.positions.start,
             rows: &mut visiting.rows[..visiting.positions.len()],
@@ -97,21 +97,21 @@ pub(super) fn parse<P: Position>(
             let (rows, len);
             len = rest.len().min(walk_len - first % walk_len);
             (rows, rest) = rest.split_at_mut(len);
-            tasks.push(Task::Walk { first, rows });
+            tasks.push(Stage::Walk { first, rows });
             first += len;
         }
 
         let perform = |task| match task {
-            Task::Walk { first, rows } => index.rows(
+            Stage::Walk { first, rows } => index.rows(
                 first..first + rows.len(),
                 #[inline(always)]
                 move |position, row| descending(rows, position - first)[0] = P::new(row),
             ),
-            Task::Visit { visited, first, rows } => match barred {
+            Stage::Visit { visited, first, rows } => match barred {
                 Some(barred) => visit(visited, rows, |offset| barred.get(first + offset), tuning.cpu),
                 None => visit(visited, rows, |_| false, tuning.cpu),
             },
-            Task::Speculate { first, factors } => {
+            Stage::Speculate { first, factors } => {
                 greedy::speculate(text, &lookup, first, tuning.chain_spacing, factors)
             }
         };

@@ -16,9 +16,9 @@ use bytemuck::{Pod, Zeroable};
 
 use crate::ParseError;
 use crate::cpu::{lookahead, prefetch};
-use crate::lce::common_prefix;
 use crate::output::Receiver;
 use crate::position::Position;
+use crate::text::Text;
 
 /// A chain's own bytes are prefetched this far on, since it has just compared those before.
 const PHRASE_AHEAD: usize = 32;
@@ -57,9 +57,9 @@ impl<P: Position> Factor<P> {
 
 /// The longer match of `candidates` for `text[phrase]`, and of two equal ones the nearer.
 #[inline(always)]
-fn longest(text: &[u8], phrase: Range<usize>, candidates: [usize; 2]) -> (usize, usize) {
-    let (phrase, near, far) = (&text[phrase], candidates[0].max(candidates[1]), candidates[0].min(candidates[1]));
-    let (near_len, far_len) = (common_prefix(phrase, &text[near..]), common_prefix(phrase, &text[far..]));
+fn longest(text: Text, phrase: Range<usize>, candidates: [usize; 2]) -> (usize, usize) {
+    let (near, far) = (candidates[0].max(candidates[1]), candidates[0].min(candidates[1]));
+    let (near_len, far_len) = (text.common_prefix(phrase.clone(), near), text.common_prefix(phrase, far));
     select_unpredictable(near_len >= far_len, (near, near_len), (far, far_len))
 }
 
@@ -67,7 +67,7 @@ fn longest(text: &[u8], phrase: Range<usize>, candidates: [usize; 2]) -> (usize,
 ///
 /// No comparison goes past the last of these positions, and a phrase that would is left unknown, as are literals.
 pub(super) fn speculate<P: Position>(
-    text: &[u8],
+    text: Text,
     smaller: &impl SmallerValues,
     first: usize,
     spacing: usize,
@@ -83,7 +83,7 @@ pub(super) fn speculate<P: Position>(
         for (ahead, turn) in lookahead(chains.len()) {
             for ahead in ahead {
                 for start in [chains[ahead] + PHRASE_AHEAD, candidates[ahead][0], candidates[ahead][1]] {
-                    prefetch(text, start);
+                    text.prefetch(start);
                 }
             }
             let Some(turn) = turn else { continue };
@@ -111,7 +111,7 @@ pub(super) fn speculate<P: Position>(
 
 /// Continues the true parse through the positions of `factors`, working out those that are not known.
 pub(super) fn follow<P: Position>(
-    text: &[u8],
+    text: Text,
     smaller: &impl SmallerValues,
     first: usize,
     factors: &[Factor<P>],
@@ -131,7 +131,7 @@ pub(super) fn follow<P: Position>(
 /// Continues the true parse up to position `end`, without any chains.
 #[inline(always)]
 pub(super) fn one_by_one(
-    text: &[u8],
+    text: Text,
     smaller: &impl SmallerValues,
     end: usize,
     output: &mut impl Receiver,

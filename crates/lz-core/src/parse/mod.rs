@@ -6,6 +6,7 @@ mod greedy;
 mod options;
 mod prefix_free;
 mod run;
+mod shares;
 mod stream;
 mod suffix_array;
 #[cfg(test)]
@@ -20,6 +21,7 @@ use run::{Tuning, workers_for};
 pub use stream::{ParseSummary, Parser};
 
 use crate::output::Sink;
+use crate::text::Text;
 use crate::workers::Workers;
 use crate::{ParseError, Phrase, Progress};
 
@@ -73,5 +75,5 @@ fn parse_tuned(
             parsed => return parsed,
         }
     }
-    whole::parse(text, options, workers, tuning, sink, progress)
+    whole::parse(Text::Bytes(text), options, workers, tuning, sink, progress)
 }

@@ -1,5 +1,6 @@
 //! The choices of a parse, and the memory that each needs.
 
+use super::shares;
 use crate::order::SuffixArray;
 use crate::{ParseError, RightmostMethod};
 
@@ -14,7 +15,8 @@ pub enum Engine {
     /// otherwise the one that [`ParseOptions::engine_for`] names.
     #[default]
     Auto,
-    /// An FM-index built in compact space, with many walks over it interleaved.
+    /// An FM-index built in compact space, with many walks over it interleaved. In a [`Parser`](crate::Parser), a text of
+    /// up to 16 letters and a few rare ones is packed, and needs less than [`ParseOptions::peak_memory`].
     Compact,
     /// A whole suffix array.
     SuffixArray,
@@ -96,8 +98,21 @@ impl ParseOptions {
         }
     }
 
-    pub(super) fn check_memory(&self, len: u64) -> Result<(), ParseError> {
-        let needed = self.peak_memory(len);
+    /// The peak for `len` letters that are indexed whole, and that the compact engine would hold in `bits` bits each.
+    pub(super) fn whole_text_peak(&self, len: u64, bits: usize) -> u64 {
+        match self.whole_text_engine(len) {
+            Engine::Compact => self.compact_peak(len, bits),
+            engine => self.peak_of(engine, len),
+        }
+    }
+
+    fn compact_peak(&self, len: u64, bits: usize) -> u64 {
+        let sources = if self.rightmost.is_some() { len } else { 0 };
+        shares::total(len, bits).saturating_add(sources).saturating_add(FIXED_MEMORY)
+    }
+
+    pub(super) fn check_memory(&self, len: u64, bits: usize) -> Result<(), ParseError> {
+        let needed = self.whole_text_peak(len, bits);
         self.memory
             .filter(|&limit| limit < needed)
             .map_or(Ok(()), |limit| Err(ParseError::OverBudget { needed, limit }))
@@ -114,8 +129,8 @@ impl ParseOptions {
             (Engine::SuffixArray, Some(_)) if wide => 21,
             (Engine::SuffixArray, None) => 9,
             (Engine::SuffixArray, Some(_)) => 13,
-            (Engine::BackwardSearch, _) | (_, Some(_)) => 4,
-            (_, None) => 3,
+            (Engine::BackwardSearch, _) => 4,
+            _ => return self.compact_peak(len, 8),
         };
         len.saturating_mul(per_byte).saturating_add(FIXED_MEMORY)
     }

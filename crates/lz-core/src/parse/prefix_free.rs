@@ -14,6 +14,7 @@ use crate::position::{Position, sorting_room};
 use crate::prefix_free::{BlockSweep, CutText, Cutter, Front, NameIndex, Outlet, PhraseLog, move_sources_right};
 use crate::progress::Reporter;
 use crate::succinct::bits::Bits;
+use crate::text::Text;
 use crate::workers::Workers;
 use crate::{ParseError, Phase, Progress};
 
@@ -99,7 +100,7 @@ pub(super) fn parse(
         return Ok(());
     }
     let reporter = Reporter { callback: progress, weights: Engine::PrefixFree.phase_weights(rightmost) };
-    let mut run = Run { text: &cut.kernel, workers, tuning, reporter };
+    let mut run = Run { text: Text::Bytes(&cut.kernel), workers, tuning, reporter };
     run.reporter.report(Phase::Indexing, 0.0);
     let kernel = KernelParse { cut, rightmost, budget };
     match tuning.wide || is_wide(cut) {
@@ -143,7 +144,7 @@ impl<'a> KernelParse<'a> {
     }
 
     fn by_compact_index<P: Position>(self, run: &mut Run, sink: Sink) -> Result<(), ParseError> {
-        let (kernel, workers) = (&self.cut.kernel[..], run.workers);
+        let (kernel, workers) = (run.text, run.workers);
         let mut front = self.front::<P>(run, Engine::Compact, sink)?;
         let (index, free) = run.build_index::<P>(kernel, |reporter, done| reporter.report(Phase::Indexing, done))?;
         run.report_parsed(0);
@@ -172,7 +173,7 @@ impl<'a> KernelParse<'a> {
             let head_len = tuning.head_len.unwrap_or_else(|| head_len(cut, workers.count()));
             if (1..kernel.len()).contains(&head_len) {
                 let reporter = Reporter { callback: &mut |_| {}, weights: run.reporter.weights };
-                let alone = &mut Run { text: kernel, workers: &Workers::new(1), tuning, reporter };
+                let alone = &mut Run { text: run.text, workers: &Workers::new(1), tuning, reporter };
                 continue_parse(alone, &mut SuffixArray::of_head(kernel, head_len)?, &unowned, &mut front)?;
             }
             Ok::<_, ParseError>((front, unowned))

@@ -1,6 +1,7 @@
 //! What every engine works with.
 
 use super::options::FIXED_MEMORY;
+use super::shares;
 use crate::Phase;
 use crate::cpu::Cpu;
 use crate::fm::{Builder, FmIndex, Layout};
@@ -10,6 +11,7 @@ use crate::prefix_free::Triggers;
 use crate::progress::Reporter;
 use crate::range::timed::TimedSizes;
 use crate::rightmost::SweepSizes;
+use crate::text::Text;
 use crate::workers::Workers;
 
 /// The part of an engine's fixed memory that its arrays may take. The rest is for stacks, batches and small tables.
@@ -21,8 +23,6 @@ const CHAINS: usize = 128;
 const CHAIN_SPACING: usize = 1992;
 /// Each phrase with more rows than this makes the pass over the cuts dearer.
 const SCANNED_ROWS: usize = 2048;
-/// Up to this many symbols, as in DNA, the compact engine is held to 1.25 bytes a byte beside the text, and otherwise to 2.
-const SMALL_ALPHABET: usize = 4;
 
 /// A shorter text is parsed before threads would have paid for themselves.
 const SHORTEST_THREADED: u64 = 1 << 18;
@@ -49,6 +49,8 @@ pub(crate) struct Tuning {
     pub spare: Option<usize>,
     /// Replaces the length of the head of a kernel, which is parsed while the whole is sorted.
     pub head_len: Option<usize>,
+    /// Replaces the bits of a packed letter that fit the alphabet.
+    pub packing: Option<usize>,
     /// Stores positions in 64 bits even where 32 would do.
     pub wide: bool,
     pub cpu: Cpu,
@@ -66,6 +68,7 @@ impl Default for Tuning {
             layout: None,
             spare: None,
             head_len: None,
+            packing: None,
             wide: false,
             cpu: Cpu::detect(),
         }
@@ -73,7 +76,7 @@ impl Default for Tuning {
 }
 
 pub(super) struct Run<'a> {
-    pub text: &'a [u8],
+    pub text: Text<'a>,
     pub workers: &'a Workers,
     pub tuning: Tuning,
     pub reporter: Reporter<'a>,
@@ -83,11 +86,11 @@ impl Run<'_> {
     /// Indexes `text`, which is this run's or its reverse. Also returns how much of the compact engine's memory is left.
     pub fn build_index<P: Position>(
         &mut self,
-        text: &[u8],
+        text: Text,
         mut progress: impl FnMut(&mut Reporter, f64),
     ) -> Result<(FmIndex, usize), OutOfMemory> {
         let builder = Builder::new(text);
-        let share = if builder.alphabet <= SMALL_ALPHABET { text.len() + text.len() / 4 } else { 2 * text.len() };
+        let share = shares::for_index(text, builder.alphabet);
         let layout =
             self.tuning.layout.unwrap_or_else(|| builder.layout::<P>(share, FIXED_ARRAYS, self.workers.count()));
         let index =

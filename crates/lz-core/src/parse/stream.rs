@@ -6,16 +6,18 @@ use std::ops::ControlFlow;
 use super::options::{Engine, FIXED_MEMORY, ParseOptions};
 use super::prefix_free::{self, Budget, CHECK_SPACING};
 use super::run::{Tuning, workers_for};
+use super::shares::{self, FEWEST_BITS};
 use super::whole;
 use crate::growing::Growing;
 use crate::output::Sink;
-use crate::prefix_free::Cutter;
+use crate::prefix_free::{CutText, Cutter};
+use crate::text::{Census, PackedText, Text};
 use crate::{ParseError, Phrase, Progress};
 
 /// Computes the exact LZ77 parse of a text that is fed to it in pieces.
 ///
 /// With [`Engine::PrefixFree`] and [`Engine::Auto`] it keeps only what is new in the text, so a repetitive one may be far
-/// larger than memory. For the other engines it collects the text. The phrases do not depend on
+/// larger than memory. For the other engines it collects the text, and [`Engine::Compact`] packs it if it has few letters. The phrases do not depend on
 /// where the pieces end.
 ///
 /// ```
@@ -83,10 +85,11 @@ impl Parser {
 
     /// Refuses a text of `len` bytes before it is read, if no text of that length fits the memory.
     pub fn admit(&self, len: u64) -> Result<(), ParseError> {
-        if self.options.cuts_text() { Ok(()) } else { self.whole_options(len).check_memory(len) }
+        if self.options.cuts_text() { Ok(()) } else { self.whole_options(len).check_memory(len, FEWEST_BITS) }
     }
 
-    /// Adds the next bytes of the text. It fails as soon as the text so far needs more than [`ParseOptions::memory`].
+    /// Adds the next bytes of the text. It fails as soon as the text so far needs more than [`ParseOptions::memory`]
+    /// even if it can be packed. Whether it can shows in [`Parser::finish`].
     pub fn feed(&mut self, piece: &[u8]) -> Result<(), ParseError> {
         for part in piece.chunks(CHECK_SPACING) {
             let held = std::mem::replace(&mut self.held, Err(ParseError::Stopped));
@@ -122,50 +125,59 @@ impl Parser {
         let mut cutter = match held {
             Held::Cut(cutter) => cutter,
             Held::Whole(mut text) => {
-                whole.check_memory(self.len)?;
+                whole.check_memory(self.len, FEWEST_BITS)?;
                 text.extend(part)?;
                 return Ok(Held::Whole(text));
             }
         };
         cutter.feed(part)?;
-        let (mut needed, limit) = (prefix_free::least_memory(&cutter, &self.options), self.budget().limit);
-        if self.options.engine == Engine::Auto {
-            // Triggers every few bytes can make the tables larger than an index of the whole text.
-            if cutter.bytes() as u64 + FIXED_MEMORY / 2 > whole.peak_memory(self.len) {
-                whole.check_memory(self.len)?;
-                return Ok(Held::Whole(cutter.finish()?.into_text()?));
-            }
-            needed = needed.min(whole.peak_memory(self.len));
+        let (needed, limit) = (prefix_free::least_memory(&cutter, &self.options), self.budget().limit);
+        let is_auto = self.options.engine == Engine::Auto;
+        // Triggers every few bytes can make the tables larger than an index of the whole text.
+        let is_bloated = cutter.bytes() as u64 + FIXED_MEMORY / 2 > whole.peak_memory(self.len);
+        let if_expanded = if is_auto { self.least_if_expanded(&cutter.cut) } else { u64::MAX };
+        if is_auto && (needed > limit || is_bloated) && if_expanded <= limit {
+            return Ok(Held::Whole(cutter.finish()?.into_text()?));
         }
-        if needed > limit { Err(ParseError::OverBudget { needed, limit }) } else { Ok(Held::Cut(cutter)) }
+        if needed <= limit {
+            return Ok(Held::Cut(cutter));
+        }
+        Err(ParseError::OverBudget { needed: needed.min(if_expanded), limit })
     }
 
-    fn run(self, sink: Sink, progress: &mut dyn FnMut(Progress)) -> Result<Engine, ParseError> {
+    /// The least memory in which `cut` can be turned back into its text, and that indexed whole.
+    fn least_if_expanded(&self, cut: &CutText) -> u64 {
+        let expanding = self.len + cut.table_bytes() as u64 + FIXED_MEMORY / 2;
+        self.whole_options(self.len).whole_text_peak(self.len, FEWEST_BITS).max(expanding)
+    }
+
+    fn run(mut self, sink: Sink, progress: &mut dyn FnMut(Progress)) -> Result<Engine, ParseError> {
         let (whole, budget, is_auto) =
             (self.whole_options(self.len), self.budget(), self.options.engine == Engine::Auto);
         let workers = workers_for(self.len, self.options.threads);
-        let text = match self.held? {
+        let text = match std::mem::replace(&mut self.held, Err(ParseError::Stopped))? {
             Held::Whole(text) => text,
             Held::Cut(cutter) => {
-                let (cut, whole_fits) = (cutter.finish()?, whole.check_memory(self.len).is_ok());
-                if !is_auto || !whole_fits || prefix_free::pays(&cut, cut.len) {
-                    match prefix_free::parse(
-                        &cut,
-                        whole.rightmost.is_some(),
-                        budget,
-                        &workers,
-                        self.tuning,
-                        sink,
-                        progress,
-                    ) {
-                        Err(ParseError::OverBudget { .. }) if is_auto && whole_fits => {}
+                let cut = cutter.finish()?;
+                let may_expand = is_auto && self.least_if_expanded(&cut) <= budget.limit;
+                if !may_expand || whole.peak_memory(self.len) > budget.limit || prefix_free::pays(&cut, cut.len) {
+                    let rightmost = whole.rightmost.is_some();
+                    match prefix_free::parse(&cut, rightmost, budget, &workers, self.tuning, sink, progress) {
+                        Err(ParseError::OverBudget { .. }) if may_expand => {}
                         parsed => return parsed.map(|()| Engine::PrefixFree),
                     }
                 }
                 cut.into_text()?
             }
         };
-        whole::parse(&text, &whole, &workers, self.tuning, sink, progress).map(|()| whole.engine)
+        let mut parse = |text: Text| whole::parse(text, &whole, &workers, self.tuning, sink, progress);
+        let census = (whole.engine == Engine::Compact && !text.is_empty()).then(|| Census::of(&text));
+        let packing = census.as_ref().and_then(|census| self.tuning.packing.or(shares::packing(census, text.len())));
+        match census.zip(packing) {
+            Some((census, bits)) => parse(Text::Packed(&PackedText::new(text, &census, bits)?))?,
+            None => parse(Text::Bytes(&text))?,
+        }
+        Ok(whole.engine)
     }
 
     fn budget(&self) -> Budget {

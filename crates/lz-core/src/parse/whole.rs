@@ -4,30 +4,31 @@ use std::ops::ControlFlow;
 
 use super::options::{Engine, ParseOptions};
 use super::run::{FIXED_ARRAYS, Run, Tuning};
-use super::{backward_search, compact, suffix_array};
+use super::{backward_search, compact, shares, suffix_array};
 use crate::order::{CompactOrder, PlainOrder, SuffixArray, SuffixOrder};
 use crate::output::{Output, Sink};
 use crate::pages::Pages;
 use crate::position::Position;
 use crate::progress::Reporter;
 use crate::succinct::bits::Bits;
+use crate::text::Text;
 use crate::workers::Workers;
 use crate::{ParseError, Phase, Phrase, Progress, RightmostMethod, rightmost};
 
-/// The bytes for each byte of text that a rightmost method may take: beside the text, the suffix array and its inverse, or
-/// beside the text alone, with the FM-index among them. Fewer mean more batches, each with a pass over the text.
+/// The bytes for each byte of text that a rightmost method may take beside the text, the suffix array and its inverse.
 const RIGHTMOST_SHARE: usize = 3;
 
+/// A packed text is for the compact engine.
 pub(super) fn parse(
-    text: &[u8],
+    text: Text,
     options: &ParseOptions,
     workers: &Workers,
     tuning: Tuning,
     sink: Sink,
     progress: &mut dyn FnMut(Progress),
 ) -> Result<(), ParseError> {
-    options.check_memory(text.len() as u64)?;
-    if text.is_empty() {
+    options.check_memory(text.len() as u64, shares::letter_bits(text))?;
+    if text.len() == 0 {
         return Ok(());
     }
     let engine = options.whole_text_engine(text.len() as u64);
@@ -52,7 +53,7 @@ impl Run<'_> {
     ) -> Result<(), ParseError> {
         let (text, len) = (self.text, self.text.len());
         let indexing = |reporter: &mut Reporter, done| reporter.report(Phase::Indexing, done);
-        if engine == Engine::SuffixArray {
+        if let (Engine::SuffixArray, Text::Bytes(text)) = (engine, text) {
             let array = suffix_array::sort::<P>(text, self.workers.count(), self.workers, self.tuning)?;
             // Only the rightmost methods need the whole inverse at once.
             let mut rows = if method.is_some() { Pages::zeroed(len)? } else { suffix_array::room_for_rows(len)? };
@@ -61,10 +62,10 @@ impl Run<'_> {
             let order = PlainOrder { text, positions: &array.positions, rows: &rows };
             return self.second_pass::<P>(pending, &order, Some(&order), RIGHTMOST_SHARE * len + FIXED_ARRAYS);
         }
-        let (pending, index) = if engine == Engine::BackwardSearch {
+        let (pending, index) = if let (Engine::BackwardSearch, Text::Bytes(bytes)) = (engine, text) {
             let mut reversed = Pages::zeroed(len)?;
-            reversed.iter_mut().zip(text.iter().rev()).for_each(|(to, from)| *to = *from);
-            let (index, _) = self.build_index::<P>(&reversed, indexing)?;
+            reversed.iter_mut().zip(bytes.iter().rev()).for_each(|(to, from)| *to = *from);
+            let (index, _) = self.build_index::<P>(Text::Bytes(&reversed), indexing)?;
             drop(reversed);
             let phrases = move |run: &mut Self, output: &mut Output| backward_search::parse::<P>(run, &index, output);
             let Some(pending) = self.first_pass(method, sink, phrases)? else { return Ok(()) };
@@ -76,7 +77,7 @@ impl Run<'_> {
             (pending, index)
         };
         let order = CompactOrder::new(text, &index, self.workers)?;
-        let spare = (RIGHTMOST_SHARE * len + FIXED_ARRAYS).saturating_sub(order.bytes() + len / 8);
+        let spare = (shares::beside(text) + len + FIXED_ARRAYS).saturating_sub(order.bytes() + len / 8);
         self.second_pass::<P>(pending, &order, None, spare)
     }
 
@@ -118,10 +119,10 @@ impl Run<'_> {
         let Pending { method, starts, sink } = pending;
         let spare = self.tuning.spare.unwrap_or(spare);
         let Tuning { cpu, sweep, .. } = self.tuning;
-        let task = rightmost::Task { order, starts: &starts, workers: self.workers, cpu, spare, sweep };
+        let problem = rightmost::Problem { order, starts: &starts, workers: self.workers, cpu, spare, sweep };
         let mut progress = |done| self.reporter.report(Phase::Rightmost, done);
         progress(0.0);
-        rightmost::find::<P>(method, &task, plain, &mut Output::new(self.text, sink), &mut progress)?;
+        rightmost::find::<P>(method, &problem, plain, &mut Output::new(self.text, sink), &mut progress)?;
         progress(1.0);
         Ok(())
     }

@@ -7,7 +7,7 @@
 //! pass of its own.
 
 use super::bands::Bands;
-use super::task::Task;
+use super::problem::Problem;
 use crate::ParseError;
 use crate::cpu::lookahead;
 use crate::output::{Output, Receiver};
@@ -21,35 +21,35 @@ const PIECES_A_THREAD: usize = 8;
 const STRETCH_PARTS: usize = 16;
 
 pub(super) fn find<P: Position>(
-    task: &Task,
+    problem: &Problem,
     output: &mut Output,
     progress: &mut dyn FnMut(f64),
 ) -> Result<(), ParseError> {
-    let (len, piece_len) = (task.order.text().len(), task.sweep.piece_len);
-    let stretch_len = (PIECES_A_THREAD * piece_len * task.workers.count())
-        .min(task.spare / STRETCH_PARTS / size_of::<P>())
+    let (len, piece_len) = (problem.order.text().len(), problem.sweep.piece_len);
+    let stretch_len = (PIECES_A_THREAD * piece_len * problem.workers.count())
+        .min(problem.spare / STRETCH_PARTS / size_of::<P>())
         .clamp(1, len);
     let fixed = Bands::bytes_for(len)
         + 2 * stretch_len * size_of::<P>()
-        + task.workers.count() * piece_len * size_of::<usize>();
+        + problem.workers.count() * piece_len * size_of::<usize>();
     // Two ends and at most two bands a phrase, and a little for the tree above them.
-    let most = (task.spare.saturating_sub(fixed) / (4 * size_of::<P>() + 1)).max(1);
+    let most = (problem.spare.saturating_sub(fixed) / (4 * size_of::<P>() + 1)).max(1);
 
-    let batches = task.batches(most);
+    let batches = problem.batches(most);
     let (work, mut swept) = (batches.iter().map(|(_, last)| last + 1).sum::<usize>(), 0);
 
     for (size, last_start) in batches {
         let mut intervals = Pages::<[P; 2]>::zeroed(size)?;
-        task.find_intervals(task.phrases_from(output.position()), &mut intervals);
-        let cuts = Bands::new(&mut intervals, len, task.workers, task.cpu)?;
-        let mut sweep = Sweep { task, tree: LatestTree::new(cuts.count)?, queries: &intervals };
+        problem.find_intervals(problem.phrases_from(output.position()), &mut intervals);
+        let cuts = Bands::new(&mut intervals, len, problem.workers, problem.cpu)?;
+        let mut sweep = Sweep { problem, tree: LatestTree::new(cuts.count)?, queries: &intervals };
         let (mut ready, mut next) = (Pages::<P>::zeroed(stretch_len)?, Pages::zeroed(stretch_len)?);
         let mut sweeping = 0..0;
         while !sweep.queries.is_empty() {
             let walking = sweeping.end..(last_start + 1).min(sweeping.end + stretch_len);
             let pieces = next[..walking.len()].chunks_mut(piece_len).zip(walking.clone().step_by(piece_len));
             let advance = || sweep.advance(sweeping.start, &ready[..sweeping.len()], output);
-            task.workers.beside(advance, pieces, |(bands, first)| find_bands(task, &cuts, first, bands))?;
+            problem.workers.beside(advance, pieces, |(bands, first)| find_bands(problem, &cuts, first, bands))?;
             swept += sweeping.len();
             progress(swept as f64 / work as f64);
             std::mem::swap(&mut ready, &mut next);
@@ -60,10 +60,10 @@ pub(super) fn find<P: Position>(
 }
 
 /// Writes the band of the suffix at `first + i` to `bands[i]`.
-fn find_bands<P: Position>(task: &Task, cuts: &Bands, first: usize, bands: &mut [P]) {
+fn find_bands<P: Position>(problem: &Problem, cuts: &Bands, first: usize, bands: &mut [P]) {
     let mut rows = vec![0; bands.len()];
-    task.order.rows(first, &mut rows);
-    task.cpu.run(
+    problem.order.rows(first, &mut rows);
+    problem.cpu.run(
         #[inline(always)]
         |_| {
             for (ahead, now) in lookahead(rows.len()) {
@@ -76,7 +76,7 @@ fn find_bands<P: Position>(task: &Task, cuts: &Bands, first: usize, bands: &mut 
 }
 
 struct Sweep<'a, P> {
-    task: &'a Task<'a>,
+    problem: &'a Problem<'a>,
     tree: LatestTree<P>,
     /// The bands of the phrases that are still to come.
     queries: &'a [[P; 2]],
@@ -85,9 +85,9 @@ struct Sweep<'a, P> {
 impl<P: Position> Sweep<'_, P> {
     /// Passes the positions from `first` on, whose bands are `bands`, answering each phrase that starts among them.
     fn advance(&mut self, first: usize, bands: &[P], output: &mut Output) -> Result<(), ParseError> {
-        let Self { task, tree, queries } = self;
-        let mut ends = task.starts.ones_from(output.position() + 1);
-        task.cpu.run(
+        let Self { problem, tree, queries } = self;
+        let mut ends = problem.starts.ones_from(output.position() + 1);
+        problem.cpu.run(
             #[inline(always)]
             |_| {
                 for (ahead, now) in lookahead(bands.len()) {

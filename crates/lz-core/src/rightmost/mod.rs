@@ -5,12 +5,12 @@
 
 mod band_sweep;
 mod bands;
+mod problem;
 mod row_sweep;
 mod split;
-mod task;
 
 pub(crate) use bands::Bands;
-pub(crate) use task::{SweepSizes, Task};
+pub(crate) use problem::{Problem, SweepSizes};
 
 use crate::ParseError;
 use crate::order::PlainOrder;
@@ -31,17 +31,19 @@ pub enum RightmostMethod {
 }
 
 /// Sends every phrase to `output` with its rightmost source, and tells `progress` the share of the work that is done.
-/// `plain` is the task's order if that is a suffix array.
+/// `plain` is the problem's order if that is a suffix array.
 pub(crate) fn find<P: Position>(
     method: RightmostMethod,
-    task: &Task,
+    problem: &Problem,
     plain: Option<&PlainOrder<P>>,
     output: &mut Output,
     progress: &mut dyn FnMut(f64),
 ) -> Result<(), ParseError> {
     match (method, plain) {
-        (RightmostMethod::Auto | RightmostMethod::Sweep, Some(order)) => row_sweep::find(task, order, output, progress),
-        (RightmostMethod::Auto | RightmostMethod::Sweep, None) => band_sweep::find::<P>(task, output, progress),
-        (RightmostMethod::Split, _) => split::find::<P>(task, output, progress),
+        (RightmostMethod::Auto | RightmostMethod::Sweep, Some(order)) => {
+            row_sweep::find(problem, order, output, progress)
+        }
+        (RightmostMethod::Auto | RightmostMethod::Sweep, None) => band_sweep::find::<P>(problem, output, progress),
+        (RightmostMethod::Split, _) => split::find::<P>(problem, output, progress),
     }
 }

@@ -6,7 +6,7 @@
 
 use std::ops::Range;
 
-use super::task::{SweepSizes, Task};
+use super::problem::{Problem, SweepSizes};
 use crate::ParseError;
 use crate::cpu::{AHEAD, lookahead, prefetch};
 use crate::order::PlainOrder;
@@ -27,22 +27,22 @@ struct Query<P> {
 }
 
 pub(super) fn find<P: Position>(
-    task: &Task,
+    problem: &Problem,
     order: &PlainOrder<P>,
     output: &mut Output,
     progress: &mut dyn FnMut(f64),
 ) -> Result<(), ParseError> {
-    let (len, SweepSizes { piece_len, block_bits }) = (order.text.len(), task.sweep);
+    let (len, SweepSizes { piece_len, block_bits }) = (order.text.len(), problem.sweep);
     let mut tree = LatestTree::<P>::new((len >> block_bits) + 1)?;
-    let pieces = (PIECES_A_THREAD * task.workers.count())
-        .min(task.spare / (ROUND_PARTS * piece_len * size_of::<Query<P>>()))
+    let pieces = (PIECES_A_THREAD * problem.workers.count())
+        .min(problem.spare / (ROUND_PARTS * piece_len * size_of::<Query<P>>()))
         .max(1);
     let (mut ready, mut prepared, mut swept) = (Vec::<Vec<Query<P>>>::new(), 0, 0);
     while output.position() < len {
         let firsts = (prepared..len).step_by(piece_len).take(pieces);
         let mut next: Vec<_> = firsts.clone().map(|_| Vec::new()).collect();
         let prepare =
-            |(queries, first): (&mut _, _)| *queries = queries_in(task, order, first..len.min(first + piece_len));
+            |(queries, first): (&mut _, _)| *queries = queries_in(problem, order, first..len.min(first + piece_len));
         let sweep = || {
             ready.iter().flatten().try_for_each(|Query { len, whole_blocks: [low, high], ragged }| {
                 for position in swept..output.position() {
@@ -56,7 +56,7 @@ pub(super) fn find<P: Position>(
                 output.push(in_blocks.max(ragged.get().checked_sub(1)), len.get())
             })
         };
-        task.workers.beside(sweep, next.iter_mut().zip(firsts), prepare)?;
+        problem.workers.beside(sweep, next.iter_mut().zip(firsts), prepare)?;
         prepared += next.len() * piece_len;
         ready = next;
         progress(output.position() as f64 / len as f64);
@@ -65,13 +65,13 @@ pub(super) fn find<P: Position>(
 }
 
 /// The queries of the phrases that start in `positions`.
-fn queries_in<P: Position>(task: &Task, order: &PlainOrder<P>, positions: Range<usize>) -> Vec<Query<P>> {
-    let Some(first) = task.starts.first_in(positions.clone()) else { return Vec::new() };
-    let phrases: Vec<_> = task.phrases_from(first).take_while(|phrase| phrase.start < positions.end).collect();
+fn queries_in<P: Position>(problem: &Problem, order: &PlainOrder<P>, positions: Range<usize>) -> Vec<Query<P>> {
+    let Some(first) = problem.starts.first_in(positions.clone()) else { return Vec::new() };
+    let phrases: Vec<_> = problem.phrases_from(first).take_while(|phrase| phrase.start < positions.end).collect();
     let mut intervals = vec![0..0; phrases.len()];
-    task.order.intervals(&phrases, &mut intervals);
-    let (mut queries, block_bits) = (Vec::with_capacity(phrases.len()), task.sweep.block_bits);
-    task.cpu.run(
+    problem.order.intervals(&phrases, &mut intervals);
+    let (mut queries, block_bits) = (Vec::with_capacity(phrases.len()), problem.sweep.block_bits);
+    problem.cpu.run(
         #[inline(always)]
         |_| {
             for (ahead, now) in lookahead(phrases.len()) {

@@ -43,6 +43,7 @@ fn tiny_tuning(rng: &mut Rng, len: usize) -> Tuning {
         // From one phrase a batch to all in one.
         spare: Some(if len < 100 { rng.usize(..2000) } else { rng.usize(3 * len..20 * len) }),
         head_len: Some(rng.usize(..=len / 2)),
+        packing: Some(2 << rng.u8(..2)),
         wide: rng.bool(),
         cpu: if rng.bool() { Cpu::detect() } else { Cpu::PORTABLE },
     }
@@ -91,12 +92,7 @@ fn a_fibonacci_word_has_as_many_phrases_as_its_order() {
 
 #[test]
 fn a_sink_can_stop_the_run() {
-    let text: Vec<u8> = std::iter::repeat_with({
-        let mut rng = Rng::with_seed(10);
-        move || rng.u8(..)
-    })
-    .take(50_000)
-    .collect();
+    let text = testing::random(&mut Rng::with_seed(10), 50_000);
     for engine in ENGINES {
         for method in [None, Some(RightmostMethod::Sweep), Some(RightmostMethod::Split)] {
             let mut calls = 0;

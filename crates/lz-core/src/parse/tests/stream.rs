@@ -2,6 +2,7 @@
 
 use super::*;
 use crate::parse::options::FIXED_MEMORY;
+use crate::testing::{random, versions};
 
 fn sink_into(phrases: &mut Vec<Phrase>) -> impl FnMut(&[Phrase]) -> ControlFlow<()> {
     |batch| {
@@ -19,24 +20,6 @@ fn finish(mut parser: Parser, mut text: &[u8], rng: &mut Rng) -> (Vec<Phrase>, P
     let mut phrases = Vec::new();
     let summary = parser.finish(sink_into(&mut phrases), |_| {}).unwrap();
     (phrases, summary)
-}
-
-/// Versions of `text`, each with a few edits to the one before.
-fn versions(rng: &mut Rng, mut text: Vec<u8>, count: usize) -> Vec<u8> {
-    let mut all = text.clone();
-    for _ in 1..count {
-        for _ in 0..rng.usize(..4) {
-            let [at, from] = [(); 2].map(|()| rng.usize(..=text.len()));
-            let inserted = text[from..text.len().min(from + rng.usize(..6))].to_vec();
-            text.splice(at..text.len().min(at + rng.usize(..4)), inserted);
-        }
-        all.extend(&text);
-    }
-    all
-}
-
-fn random(rng: &mut Rng, len: usize) -> Vec<u8> {
-    std::iter::repeat_with(|| rng.u8(..)).take(len).collect()
 }
 
 fn assert_exact(text: &[u8], tuning: Tuning, rng: &mut Rng) {
@@ -125,7 +108,7 @@ fn the_rightmost_parse_of_versions_is_that_of_the_whole_text() {
 #[test]
 fn auto_stops_cutting_when_the_tables_outgrow_the_text() {
     let mut rng = Rng::with_seed(17);
-    let text: Vec<u8> = std::iter::repeat_with(|| rng.u8(..)).take(1 << 20).collect();
+    let text = random(&mut rng, 1 << 20);
     let tuning = Tuning { triggers: Triggers::new(4, 2), ..Tuning::default() };
     let (phrases, summary) = finish(Parser::tuned(&ParseOptions::default(), tuning).unwrap(), &text, &mut rng);
     assert_eq!(summary, ParseSummary { engine: Engine::SuffixArray, kernel_len: None });
@@ -145,7 +128,8 @@ fn the_budget_stops_new_text_but_not_repeats() {
         let mut parser = Parser::new(&options).unwrap();
         let error = parser.feed(&random(&mut rng, 4 << 20)).unwrap_err();
         assert!(matches!(error, ParseError::OverBudget { needed, .. } if needed > limit), "{error}");
-        assert!(parser.text_len() < 5 << 18);
+        // Until its end, `Auto` must allow for a text that can be packed.
+        assert!(parser.text_len() < if engine == Engine::Auto { 10 << 18 } else { 5 << 18 });
         assert_eq!(parser.feed(b"more"), Err(error));
         assert_eq!(parser.finish(|_| ControlFlow::Continue(()), |_| {}), Err(error));
     }
@@ -167,10 +151,53 @@ fn the_split_method_takes_the_whole_text() {
     let summary = ParseSummary { engine: Engine::SuffixArray, kernel_len: None };
     assert_eq!(finish(Parser::new(&options).unwrap(), &text, &mut rng), (testing::rightmost_parse(&text), summary));
 
-    let parser = Parser::new(&ParseOptions { memory: Some(FIXED_MEMORY + 400), ..options }).unwrap();
+    let parser = Parser::new(&ParseOptions { memory: Some(FIXED_MEMORY + 240), ..options }).unwrap();
     assert_eq!(parser.admit(100), Ok(()));
     assert_eq!(
         parser.admit(101),
-        Err(ParseError::OverBudget { needed: FIXED_MEMORY + 404, limit: FIXED_MEMORY + 400 })
+        Err(ParseError::OverBudget { needed: FIXED_MEMORY + 242, limit: FIXED_MEMORY + 240 })
     );
+}
+
+#[test]
+fn a_packed_text_matches_brute_force() {
+    let mut rng = Rng::with_seed(24);
+    for round in 0..300 {
+        let len = rng.usize(..[30, 200, 1200][round % 3]);
+        let text = testing::text(&mut rng, len);
+        let (expected, tuning) = (testing::rightmost_parse(&text), tiny_tuning(&mut rng, len));
+        let method = Some(if round % 4 == 0 { RightmostMethod::Split } else { RightmostMethod::Sweep });
+        let mut phrases_by =
+            |method| finish(Parser::tuned(&options(Engine::Compact, method), tuning).unwrap(), &text, &mut rng).0;
+        assert_eq!(phrases_by(method), expected, "{tuning:?} {text:?}");
+        assert_eq!(phrases_by(None), collect(&text, &options(Engine::SuffixArray, None), &Workers::new(1), tuning));
+    }
+}
+
+#[test]
+fn the_need_of_the_compact_engine_follows_the_alphabet() {
+    const LEN: usize = 200_000;
+    let mut rng = Rng::with_seed(25);
+    let mut letters = |count: u8| -> Vec<u8> { random(&mut rng, LEN).iter().map(|byte| byte % count).collect() };
+    let (mut with_rare, mut with_gap) = (letters(4), letters(4));
+    with_rare.iter_mut().step_by(1000).zip(4..).for_each(|(letter, rare)| *letter = rare);
+    with_gap[..LEN / 2].fill(b'N');
+    let cases = [
+        (letters(4), 1.4),
+        (with_rare, 1.4),
+        (with_gap, 1.4),
+        (letters(5), 2.25),
+        (letters(16), 2.25),
+        (letters(17), 3.0),
+    ];
+    for (text, per_byte) in cases {
+        let needed = FIXED_MEMORY + (per_byte * LEN as f64).round() as u64;
+        let within = |engine, limit| {
+            let mut parser = Parser::new(&ParseOptions { engine, memory: Some(limit), ..ParseOptions::default() })?;
+            parser.feed(&text)?;
+            parser.finish(|_| ControlFlow::Continue(()), |_| {}).map(|summary| summary.engine)
+        };
+        assert_eq!(within(Engine::Compact, needed - 1), Err(ParseError::OverBudget { needed, limit: needed - 1 }));
+        assert_eq!(within(Engine::Auto, needed), Ok(Engine::Compact));
+    }
 }

@@ -7,7 +7,7 @@ use crate::cpu::Cpu;
 use crate::pages::OutOfMemory;
 use crate::position::Position;
 use crate::range::grid::{Axis, Grid};
-use crate::rightmost::task::Task;
+use crate::rightmost::problem::Problem;
 use crate::succinct::bits::RankedBits;
 use crate::succinct::sliced::Reading;
 
@@ -24,8 +24,12 @@ pub(super) struct Blocks<'a, P> {
 }
 
 impl<'a, P: Position> Blocks<'a, P> {
-    pub fn new(task: &Task, lists: Vec<QueryList<'a, P>>, parameters: &'a Parameters) -> Result<Self, OutOfMemory> {
-        let stretches = lists.len().min(STRETCHES_A_THREAD * task.workers.count());
+    pub fn new(
+        problem: &Problem,
+        lists: Vec<QueryList<'a, P>>,
+        parameters: &'a Parameters,
+    ) -> Result<Self, OutOfMemory> {
+        let stretches = lists.len().min(STRETCHES_A_THREAD * problem.workers.count());
         let marks = (0..stretches).map(|_| RankedBits::new(1 << parameters.block_bits)).collect::<Result<_, _>>()?;
         Ok(Self { lists, marks, parameters })
     }
@@ -39,16 +43,16 @@ impl<'a, P: Position> Blocks<'a, P> {
         self.lists.iter().any(|list| list.open > 0)
     }
 
-    pub fn answer(&mut self, task: &Task, slab: &Slab) {
+    pub fn answer(&mut self, problem: &Problem, slab: &Slab) {
         let (stretch, parameters) = (self.lists.len().div_ceil(self.marks.len()), self.parameters);
         let stretches = self.lists.chunks_mut(stretch).zip(&mut self.marks).zip((0..).step_by(stretch));
-        task.workers.for_each(stretches, |((lists, marks), first)| {
+        problem.workers.for_each(stretches, |((lists, marks), first)| {
             let mut points = Vec::new();
             for (block, list) in (first..).zip(lists).filter(|(_, list)| list.open > 0) {
                 slab.gather(block, &mut points);
                 if !points.is_empty() {
                     let block = Block { first_row: block << parameters.block_bits, points: &points, parameters };
-                    task.cpu.run(
+                    problem.cpu.run(
                         #[inline(always)]
                         |cpu| block.answer(list, slab.start, marks, cpu),
                     );

@@ -21,7 +21,7 @@ mod tests;
 
 use std::ops::Range;
 
-use super::task::Task;
+use super::problem::Problem;
 use crate::ParseError;
 use crate::output::{Output, Receiver};
 use crate::position::Position;
@@ -46,32 +46,32 @@ struct Census {
 }
 
 pub(super) fn find<P: Position>(
-    task: &Task,
+    problem: &Problem,
     output: &mut Output,
     progress: &mut dyn FnMut(f64),
 ) -> Result<(), ParseError> {
-    let parameters = Parameters::new(task.order.text().len(), task.spare, task.cpu);
-    find_with::<P>(task, &parameters, output, progress).map(drop)
+    let parameters = Parameters::new(problem.order.text().len(), problem.spare, problem.cpu);
+    find_with::<P>(problem, &parameters, output, progress).map(drop)
 }
 
 fn find_with<P: Position>(
-    task: &Task,
+    problem: &Problem,
     parameters: &Parameters,
     output: &mut Output,
     progress: &mut dyn FnMut(f64),
 ) -> Result<Census, ParseError> {
     let is_long = |phrase: &Range<usize>| phrase.len() >= parameters.long_len;
-    let long_phrases: Vec<_> = task.phrases_from(0).filter(is_long).collect();
-    let mut long_sources = long::sources(task, &long_phrases, parameters)?.into_iter();
+    let long_phrases: Vec<_> = problem.phrases_from(0).filter(is_long).collect();
+    let mut long_sources = long::sources(problem, &long_phrases, parameters)?.into_iter();
 
-    let batches = task.batches((parameters.memory / 100 * QUERY_PERCENT / Queries::<P>::BYTES_EACH).max(1));
+    let batches = problem.batches((parameters.memory / 100 * QUERY_PERCENT / Queries::<P>::BYTES_EACH).max(1));
     let mut census = Census::default();
     let (work, mut done) = (batches.iter().map(|(_, last_start)| last_start + 1).sum::<usize>(), 0);
     for (size, last_start) in batches {
-        let phrases = task.phrases_from(output.position()).take(size);
-        let mut queries = Queries::<P>::new(task, phrases.clone().filter(|phrase| !is_long(phrase)), parameters)?;
+        let phrases = problem.phrases_from(output.position()).take(size);
+        let mut queries = Queries::<P>::new(problem, phrases.clone().filter(|phrase| !is_long(phrase)), parameters)?;
         let mut report = |position| progress((done + last_start - position) as f64 / work as f64);
-        answer(task, parameters, &mut queries, &mut census, &mut report)?;
+        answer(problem, parameters, &mut queries, &mut census, &mut report)?;
         done += last_start + 1;
         census.batches += 1;
 
@@ -87,7 +87,7 @@ fn find_with<P: Position>(
 
 /// Takes slabs from the last query leftward until none is open, and reports where each one started.
 fn answer<P: Position>(
-    task: &Task,
+    problem: &Problem,
     parameters: &Parameters,
     queries: &mut Queries<P>,
     census: &mut Census,
@@ -98,12 +98,12 @@ fn answer<P: Position>(
     census.inside += inside.iter().map(|list| list.open).sum::<usize>();
     census.crossing += crossing.open;
 
-    let mut crossing = Crossing::new(crossing, task.order.text().len() + 1, parameters.block_bits);
-    let mut blocks = Blocks::new(task, inside, parameters)?;
-    let mut slab = Slab::new(task, parameters, spare.saturating_sub(crossing.tree.bytes() + blocks.bytes()))?;
+    let mut crossing = Crossing::new(crossing, problem.order.text().len() + 1, parameters.block_bits);
+    let mut blocks = Blocks::new(problem, inside, parameters)?;
+    let mut slab = Slab::new(problem, parameters, spare.saturating_sub(crossing.tree.bytes() + blocks.bytes()))?;
     while end > 0 && (crossing.is_open() || blocks.is_open()) {
-        slab.load(task, end, &crossing.tree);
-        task.workers.both(|| crossing.answer(&slab), || blocks.answer(task, &slab)).0?;
+        slab.load(problem, end, &crossing.tree);
+        problem.workers.both(|| crossing.answer(&slab), || blocks.answer(problem, &slab)).0?;
         end = slab.start;
         census.slabs += 1;
         report(end);

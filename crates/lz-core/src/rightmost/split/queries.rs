@@ -7,7 +7,7 @@ use bytemuck::{cast_slice, cast_slice_mut};
 use super::parameters::Parameters;
 use crate::pages::{OutOfMemory, Pages};
 use crate::position::Position;
-use crate::rightmost::task::Task;
+use crate::rightmost::problem::Problem;
 
 /// `[low, high, position]`. While it is open, the position is the phrase's start and `low..high` is its interval.
 /// Once it is answered, the interval is empty and the position is the source.
@@ -28,15 +28,15 @@ impl<P: Position> Queries<P> {
     pub const BYTES_EACH: usize = size_of::<Query<P>>() + size_of::<u16>();
 
     pub fn new(
-        task: &Task,
+        problem: &Problem,
         phrases: impl Iterator<Item = Range<usize>> + Clone + Send,
         parameters: &Parameters,
     ) -> Result<Self, OutOfMemory> {
         let (count, last_start) = phrases.clone().fold((0, 0), |(count, _), phrase| (count + 1, phrase.start));
         let mut intervals = Pages::<[P; 2]>::zeroed(count)?;
-        task.find_intervals(phrases.clone(), &mut intervals);
+        problem.find_intervals(phrases.clone(), &mut intervals);
 
-        let crossing = parameters.blocks(task.order.text().len());
+        let crossing = parameters.blocks(problem.order.text().len());
         let (mut lists, mut list_starts) = (Pages::<u16>::zeroed(count)?, vec![0; crossing + 2]);
         for (list, [low, high]) in lists.iter_mut().zip(&*intervals) {
             let (first, last) = (low.get() >> parameters.block_bits, (high.get() - 1) >> parameters.block_bits);

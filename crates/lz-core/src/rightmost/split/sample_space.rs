@@ -4,7 +4,6 @@
 //! suffixes; and i is its number. A tree over i has in each node a range predecessor structure over x and y, which tells
 //! whether the node holds an answer. Most texts need none of this, so each part is built when a query first reaches it.
 
-use std::cmp::Ordering;
 use std::ops::Range;
 use std::sync::OnceLock;
 
@@ -43,18 +42,20 @@ impl<'a> SampleSpace<'a> {
     }
 
     /// The last sample in `window` that follows `head` and whose place is among `places`.
-    pub fn latest(&self, head: &[u8], places: Range<usize>, window: Range<usize>) -> Option<usize> {
+    pub fn latest(&self, head: Range<usize>, places: Range<usize>, window: Range<usize>) -> Option<usize> {
+        let text = self.samples.text;
         if places.len() <= self.parameters.sample_scan_limit {
+            let is_head = |before: Range<usize>| text.common_prefix(before, head.start) == head.len();
             let mut best = None;
             for sample in self.samples.order[places].iter().map(|sample| sample.get()) {
-                if window.contains(&sample) && Some(sample) > best && self.before(sample, head.len()) == head {
+                if window.contains(&sample) && Some(sample) > best && is_head(self.before(sample, head.len())) {
                     best = Some(sample);
                 }
             }
             return best;
         }
         let order = &self.backward().order;
-        let compare = |sample: &u32| compare_backward(self.before(sample.get(), head.len()), head);
+        let compare = |sample: &u32| text.compare_backward(self.before(sample.get(), head.len()), head.clone());
         let xs =
             order.partition_point(|s| compare(s).is_lt()) as u64..order.partition_point(|s| compare(s).is_le()) as u64;
         let query = Query { xs, ys: places.start as u64..places.end as u64, window };
@@ -62,16 +63,16 @@ impl<'a> SampleSpace<'a> {
     }
 
     /// The `len` bytes before a sample. The first sample has none.
-    fn before(&self, sample: usize, len: usize) -> &[u8] {
+    fn before(&self, sample: usize, len: usize) -> Range<usize> {
         let end = sample * self.samples.spacing;
-        &self.samples.text[end.saturating_sub(len)..end]
+        end.saturating_sub(len)..end
     }
 
     fn backward(&self) -> &Backward {
         self.backward.get_or_init(|| {
             let context = |sample: &u32| self.before(sample.get(), self.samples.spacing);
             let mut order: Vec<u32> = (0..self.samples.places.len() as u32).collect();
-            order.sort_unstable_by(|a, b| compare_backward(context(a), context(b)));
+            order.sort_unstable_by(|a, b| self.samples.text.compare_backward(context(a), context(b)));
             let mut ranks = vec![0; order.len()];
             order.iter().zip(0..).for_each(|(sample, rank)| ranks[sample.get()] = rank);
             Backward { order, ranks }
@@ -102,12 +103,4 @@ impl<'a> SampleSpace<'a> {
         };
         (0..sample_fan_out).rev().find_map(|child| self.latest_below(below, node * sample_fan_out + child, query))
     }
-}
-
-/// Compares from the last byte to the first. Either slice may be empty; otherwise they are equally long.
-fn compare_backward(a: &[u8], b: &[u8]) -> Ordering {
-    let ((a_bytes, a_words), (b_bytes, b_words)) = (a.as_rchunks::<8>(), b.as_rchunks::<8>());
-    let value = |word: &[u8; 8]| u64::from_le_bytes(*word);
-    let by_words = a_words.iter().rev().map(value).cmp(b_words.iter().rev().map(value));
-    by_words.then_with(|| a_bytes.iter().rev().cmp(b_bytes.iter().rev()))
 }

@@ -4,16 +4,18 @@ use std::ops::Range;
 
 use libsais::SuffixArrayConstruction;
 
-use crate::lce::common_prefix;
 use crate::pages::{OutOfMemory, Pages};
 use crate::position::Position;
+use crate::text::Text;
 
 /// Sample `i` is the position `i * spacing`. Its *place* is its rank among the samples, counted from 1, so that 0 and
 /// the last place can stand for suffixes before and after all others.
 ///
 /// Space: 24 bytes a sample. A search (Manber and Myers) compares each byte of the pattern about once.
 pub(super) struct Samples<'a> {
-    pub text: &'a [u8],
+    pub text: Text<'a>,
+    /// Where the suffixes end.
+    end: usize,
     pub spacing: usize,
     /// The sample at each place.
     pub order: Pages<u32>,
@@ -24,25 +26,30 @@ pub(super) struct Samples<'a> {
 }
 
 impl<'a> Samples<'a> {
-    /// `text` is not empty and has fewer than 2^31 samples.
-    pub fn new(text: &'a [u8], spacing: usize) -> Result<Self, OutOfMemory> {
-        let count = text.len().div_ceil(spacing);
+    /// Samples the text before `end`, which is not empty and has fewer than 2^31 samples.
+    pub fn new(text: Text<'a>, end: usize, spacing: usize) -> Result<Self, OutOfMemory> {
+        let count = end.div_ceil(spacing);
         let (mut order, mut places) = (Pages::<u32>::zeroed(count + 1)?, Pages::<u32>::zeroed(count)?);
         // With a name for each piece of `spacing` bytes, the sampled suffixes are the suffixes of the names.
-        name_pieces(text, spacing, &mut places)?;
+        name_pieces(text, end, spacing, &mut places)?;
         let names: &mut [i32] = bytemuck::cast_slice_mut(&mut places);
         let sorting = SuffixArrayConstruction::for_text_mut(names);
         let sorted = sorting.in_borrowed_buffer(bytemuck::cast_slice_mut::<_, i32>(&mut order[1..])).single_threaded();
         sorted.run().map_err(|_| OutOfMemory { bytes: size_of::<u32>() * count })?;
         (1..=count).for_each(|place| places[order[place].get()] = place as u32);
 
-        let mut samples = Self { text, spacing, order, places, shared: Pages::zeroed(count + 1)? };
+        let mut samples = Self { text, end, spacing, order, places, shared: Pages::zeroed(count + 1)? };
         samples.fill_shared(&samples.shared_with_previous()?, 0, count + 1);
         Ok(samples)
     }
 
-    fn suffix(&self, place: usize) -> &'a [u8] {
-        &self.text[self.order[place].get() * self.spacing..]
+    fn suffix(&self, place: usize) -> Range<usize> {
+        self.order[place].get() * self.spacing..self.end
+    }
+
+    /// The common prefix of two substrings, of which `known` bytes need no comparing.
+    fn common_prefix(&self, a: &Range<usize>, b: &Range<usize>, known: usize) -> usize {
+        known + self.text.common_prefix(a.start + known..a.start + a.len().min(b.len()), b.start + known)
     }
 
     /// Each place's common prefix with the one before. From one sample to the next it falls by at most the spacing.
@@ -50,7 +57,7 @@ impl<'a> Samples<'a> {
         let (mut lengths, mut known) = (Pages::zeroed(self.order.len() + 1)?, 0);
         for place in self.places.iter().map(|place| place.get()) {
             if place > 1 {
-                lengths[place] = known + common_prefix(&self.suffix(place)[known..], &self.suffix(place - 1)[known..]);
+                lengths[place] = self.common_prefix(&self.suffix(place), &self.suffix(place - 1), known);
             }
             known = usize::saturating_sub(lengths[place], self.spacing);
         }
@@ -69,18 +76,23 @@ impl<'a> Samples<'a> {
     }
 
     /// The places of the samples that start with `pattern`, which is not empty.
-    pub fn starting_with(&self, pattern: &[u8]) -> Range<usize> {
+    pub fn starting_with(&self, pattern: Range<usize>) -> Range<usize> {
         let (mut ends, mut matched) = ([0, self.order.len()], [0, 0]);
         while ends[1] - ends[0] > 1 {
             let (middle, closer) = (ends[0].midpoint(ends[1]), usize::from(matched[1] > matched[0]));
             let (known, shared) = (matched[closer], self.shared[middle][closer]);
             let (side, len) = if shared == known {
                 let suffix = self.suffix(middle);
-                let len = known + common_prefix(&suffix[known..], &pattern[known..]);
+                let len = self.common_prefix(&suffix, &pattern, known);
                 if len == pattern.len() {
                     return self.edge([ends[0], middle], 1, len)..self.edge([middle, ends[1]], 0, len) + 1;
                 }
-                (usize::from(suffix.get(len) > Some(&pattern[len])), len)
+                (
+                    usize::from(
+                        len < suffix.len() && self.text.byte(suffix.start + len) > self.text.byte(pattern.start + len),
+                    ),
+                    len,
+                )
             } else {
                 // The middle sides with the closer end unless it leaves that end before the pattern does.
                 (closer ^ usize::from(shared < known), shared.min(known))
@@ -101,21 +113,22 @@ impl<'a> Samples<'a> {
 }
 
 /// Writes the rank of each piece of `spacing` bytes among the distinct ones.
-fn name_pieces(text: &[u8], spacing: usize, names: &mut [u32]) -> Result<(), OutOfMemory> {
-    let piece = |sample: u64| &text[sample.get() * spacing..text.len().min((sample.get() + 1) * spacing)];
+fn name_pieces(text: Text, end: usize, spacing: usize, names: &mut [u32]) -> Result<(), OutOfMemory> {
+    let piece = |sample: u64| sample.get() * spacing..end.min((sample.get() + 1) * spacing);
     // The first 16 bytes decide most comparisons without a look at the text.
     let mut keys = Pages::<[u64; 3]>::zeroed(names.len())?;
-    for ((key, piece), sample) in keys.iter_mut().zip(text.chunks(spacing)).zip(0..) {
-        let mut bytes = [0; 16];
-        bytes.iter_mut().zip(piece).for_each(|(to, from)| *to = *from);
+    for (key, sample) in keys.iter_mut().zip(0..) {
+        let mut bytes = text.word::<16>(piece(sample).start);
+        bytes[piece(sample).len().min(16)..].fill(0);
         let prefix = u128::from_be_bytes(bytes);
         *key = [(prefix >> 64) as u64, prefix as u64, sample];
     }
     keys.sort_unstable_by_key(|&[high, low, _]| (high, low));
     let mut name = 0;
     for tied in keys.chunk_by_mut(|a, b| a[..2] == b[..2]) {
-        tied.sort_unstable_by_key(|key| piece(key[2]));
-        for equal in tied.chunk_by(|a, b| piece(a[2]) == piece(b[2])) {
+        let compare = |a: &[u64; 3], b: &[u64; 3]| text.compare(piece(a[2]), piece(b[2]));
+        tied.sort_unstable_by(compare);
+        for equal in tied.chunk_by(|a, b| compare(a, b).is_eq()) {
             equal.iter().for_each(|key| names[key[2].get()] = name);
             name += 1;
         }

@@ -4,7 +4,7 @@ use super::parameters::Parameters;
 use super::sparse_tree::SparseTree;
 use crate::pages::{OutOfMemory, Pages};
 use crate::position::Position;
-use crate::rightmost::task::Task;
+use crate::rightmost::problem::Problem;
 
 /// The most positions that one thread walks and buckets at a time, so that they stay in the cache.
 const LONGEST_PIECE: usize = 1 << 18;
@@ -32,13 +32,13 @@ pub(super) struct Slab {
 
 impl Slab {
     /// Room for the longest slab that `spare` bytes allow.
-    pub fn new(task: &Task, parameters: &Parameters, spare: usize) -> Result<Self, OutOfMemory> {
+    pub fn new(problem: &Problem, parameters: &Parameters, spare: usize) -> Result<Self, OutOfMemory> {
         // A point and an ancestor, and two bytes for the rows of the pieces under way and the tables of all pieces.
         const BYTES_EACH: usize = size_of::<Point>() + size_of::<u32>() + 2;
-        let text_len = task.order.text().len();
+        let text_len = problem.order.text().len();
         let len = text_len.div_ceil(parameters.slabs).min(spare / BYTES_EACH).clamp(1, u32::MAX.get());
         let blocks = parameters.blocks(text_len);
-        let piece_len = (len / (PIECES_A_THREAD * task.workers.count()))
+        let piece_len = (len / (PIECES_A_THREAD * problem.workers.count()))
             .min(LONGEST_PIECE)
             .max(LEAST_POINTS_A_BLOCK * blocks)
             .min(len);
@@ -55,15 +55,15 @@ impl Slab {
     }
 
     /// Takes on as many positions before `end` as fit.
-    pub fn load<P: Position>(&mut self, task: &Task, end: usize, tree: &SparseTree<P>) {
+    pub fn load<P: Position>(&mut self, problem: &Problem, end: usize, tree: &SparseTree<P>) {
         self.len = self.points.len().min(end);
         self.start = end - self.len;
         let Self { start, len, piece_len, block_bits, .. } = *self;
         let pieces = self.points[..len].chunks_mut(piece_len).zip(self.ancestors[..len].chunks_mut(piece_len));
         let pieces = pieces.zip(self.block_starts.chunks_mut(self.blocks + 1)).zip((0..).step_by(piece_len));
-        task.workers.for_each(pieces, |(((points, ancestors), block_starts), first)| {
+        problem.workers.for_each(pieces, |(((points, ancestors), block_starts), first)| {
             let mut rows = vec![0; points.len()];
-            task.order.rows(start + first, &mut rows);
+            problem.order.rows(start + first, &mut rows);
             ancestors.iter_mut().zip(&rows).for_each(|(ancestor, &row)| *ancestor = tree.nearest_ancestor(row));
             bucket(&rows, first, block_bits, points, block_starts);
         });

@@ -8,6 +8,7 @@ use crate::fm::{Builder, Layout};
 use crate::order::{CompactOrder, PlainOrder, SuffixArray, SuffixOrder};
 use crate::range::grid;
 use crate::succinct::bits::Bits;
+use crate::text::Text;
 use crate::workers::Workers;
 use crate::{Engine, ParseOptions, Phrase, RightmostMethod, parse, testing};
 
@@ -38,7 +39,8 @@ fn check<P: Position>(text: &[u8], parameters: &Parameters, workers: &Workers) -
         (SuffixArray::<P>::new(text, None, &Workers::new(1), Cpu::PORTABLE).unwrap(), vec![P::new(0); text.len()]);
     array.invert(0, &mut rows, workers, Cpu::detect());
     let layout = Layout { sample_shift: 2, block_len: text.len(), chain_len: 16 };
-    let index = Builder::new(text).build::<P>(&layout, workers, cpu, |_| {}).unwrap();
+    let packed = testing::packed(text, 2 << (text.len() % 2));
+    let index = Builder::new(Text::Packed(&packed)).build::<P>(&layout, workers, cpu, |_| {}).unwrap();
 
     let run = |order: &dyn SuffixOrder| {
         let mut found = Vec::new();
@@ -46,12 +48,14 @@ fn check<P: Position>(text: &[u8], parameters: &Parameters, workers: &Workers) -
             found.extend_from_slice(batch);
             ControlFlow::Continue(())
         };
-        let task = Task { order, starts: &starts, workers, cpu, spare: parameters.memory, sweep: Default::default() };
-        let census = find_with::<P>(&task, parameters, &mut Output::new(text, &mut sink), &mut |_| {}).unwrap();
+        let problem =
+            Problem { order, starts: &starts, workers, cpu, spare: parameters.memory, sweep: Default::default() };
+        let census =
+            find_with::<P>(&problem, parameters, &mut Output::new(order.text(), &mut sink), &mut |_| {}).unwrap();
         assert_eq!(found, expected, "{parameters:?} {text:?}");
         census
     };
-    run(&CompactOrder::new(text, &index, workers).unwrap());
+    run(&CompactOrder::new(Text::Packed(&packed), &index, workers).unwrap());
     run(&PlainOrder { text, positions: &array.positions, rows: &rows })
 }
 

@@ -14,7 +14,7 @@ const INTERVAL_BATCH: usize = 2048;
 /// A larger block has longer ragged ends to scan; with a smaller one the tree falls out of the cache.
 const BLOCK_BITS: u32 = 8;
 
-pub(crate) struct Task<'a> {
+pub(crate) struct Problem<'a> {
     pub order: &'a dyn SuffixOrder,
     /// A one at the start of each phrase and at the end of the text, which is not empty.
     pub starts: &'a Bits,
@@ -40,7 +40,7 @@ impl Default for SweepSizes {
     }
 }
 
-impl Task<'_> {
+impl Problem<'_> {
     /// The phrases from the one at `first` on.
     pub(super) fn phrases_from(&self, first: usize) -> impl Iterator<Item = Range<usize>> + Clone + Send {
         self.starts.ones_from(first + 1).scan(first, |start, end| Some(std::mem::replace(start, end)..end))
