@@ -1,4 +1,4 @@
-//! The prefix-free engine on inputs of gigabytes. `make test-large` runs these one at a time, in a release build.
+//! The exact parse on inputs of gigabytes. `make test-large` runs these one at a time, in a release build.
 //!
 //! LZC_CORPUS names the directory that `benches/corpus.py` has filled, `series` included.
 #![cfg(target_os = "linux")]
@@ -20,6 +20,17 @@ const CORPUS: [(&str, u64, u64); 7] = [
     ("releases", 199_680_000, 1_865_359),
     ("builds", 335_421_440, 10_475_379),
     ("series", 2_976_634_880, 3_188_790),
+];
+
+/// The sum of each file's rightmost distances, from the same program, and for `series` from the compact engine.
+const RIGHTMOST_SUMS: [u64; 7] = [
+    14_927_714_228_079,
+    22_210_383_229_393,
+    10_768_386_126_586,
+    15_310_037_708_864,
+    9_037_990_835_896,
+    77_554_074_686_026,
+    140_660_610_825_545,
 ];
 
 /// A sandbox that holds a corpus file as `t`.
@@ -59,6 +70,41 @@ fn assert_exact(sandbox: &Sandbox, name: &str, bytes: u64, phrases: u64) {
 fn the_corpus_has_the_known_phrase_counts_and_true_sources() {
     for (name, bytes, phrases) in CORPUS {
         assert_exact(&with_corpus_file(name), name, bytes, phrases);
+    }
+}
+
+#[test]
+#[ignore = "large"]
+fn the_prefix_free_engine_finds_the_known_rightmost_distances() {
+    for ((name, bytes, phrases), sum) in CORPUS.into_iter().zip(RIGHTMOST_SUMS) {
+        let (engine, cap) = match name {
+            "releases" => ("auto", bytes * 5 / 2 + 32 * MIB),
+            "series" => ("auto", bytes * 3 / 5),
+            _ => ("prefix-free", u64::MAX),
+        };
+        let stats = stats(&with_corpus_file(name), &format!("cat t | lzc stats --json --rightmost --engine {engine}"));
+        assert_eq!([&stats["phrases"], &stats["distance_sum"]], [phrases, sum], "{name}");
+        assert!(stats["engine"] == "prefix-free" && peak(&stats) <= cap, "{stats}");
+    }
+}
+
+#[test]
+#[ignore = "large"]
+fn few_letters_are_parsed_within_their_caps_as_the_suffix_array_does() {
+    const LEN: usize = 200_000_000;
+    let (sandbox, noise) = (Sandbox::new(), texts::random(LEN, 1));
+    let mut bases: Vec<u8> = noise.iter().map(|byte| b"ACGT"[usize::from(byte % 4)]).collect();
+    bases.iter_mut().step_by(1000).zip(&noise).for_each(|(base, &byte)| *base = byte);
+    let sixteen = noise.iter().map(|byte| b'a' + byte % 16).collect();
+    for (text, hundredths) in [(bases, 140), (sixteen, 225)] {
+        sandbox.write("t", text);
+        for (sources, hundredths) in [("", hundredths), ("--rightmost", hundredths + 100)] {
+            let cap = LEN as u64 / 100 * hundredths + 32 * MIB;
+            let expected = stats(&sandbox, &format!("lzc stats --json --engine suffix-array {sources} t"));
+            let stats = stats(&sandbox, &format!("lzc stats --json --engine compact --memory {cap} {sources} t"));
+            let agree = ["phrases", "distance_sum", "delta_bytes"].iter().all(|key| stats[key] == expected[key]);
+            assert!(agree && peak(&stats) <= cap, "{stats} {expected}");
+        }
     }
 }
 
@@ -106,9 +152,11 @@ fn a_source_beyond_4_gib_is_found() {
     let [filler, last] = [1, 2].map(|seed| texts::random(MIB as usize, seed));
     sandbox.write("filler", filler.repeat(100));
     sandbox.write("last", last.repeat(2));
-    let pairs = sandbox.run("cat $(yes filler | head -42) last | lzc parse | tail -1").text();
-    let (source, len) = pairs.trim_end().split_once('\t').unwrap();
-    let (source, len): (u64, u64) = (source.parse().unwrap(), len.parse().unwrap());
-    // The phrase before may have reached a few bytes into the repeat.
-    assert!(source + len == 4201 * MIB && len > MIB - 8, "{pairs}");
+    for sources in ["", "--rightmost"] {
+        let pairs = sandbox.run(&format!("cat $(yes filler | head -42) last | lzc parse {sources} | tail -1")).text();
+        let (source, len) = pairs.trim_end().split_once('\t').unwrap();
+        let (source, len): (u64, u64) = (source.parse().unwrap(), len.parse().unwrap());
+        // The phrase before may have reached a few bytes into the repeat.
+        assert!(source + len == 4201 * MIB && len > MIB - 8, "{pairs}");
+    }
 }

@@ -48,6 +48,7 @@ fn a_small_text_gives_the_values_worked_out_on_paper() {
     assert_eq!(stats["length_histogram"], serde_json::json!([3, 1, 1]));
 
     let table = sandbox.run("lzc stats t").text();
+    assert!(table.contains("Elias delta") && !table.contains("delta bytes"), "{table}");
     let rows: Vec<_> = table.lines().map(|line| line.split_whitespace().collect::<Vec<_>>().join(" ")).collect();
     for row in
         ["phrases 5 1.8 bytes each".into(), format!("1 3 {}", "#".repeat(40)), format!("4-7 1 {}", "#".repeat(14))]
@@ -109,8 +110,18 @@ fn a_repetitive_pipe_may_be_larger_than_the_budget() {
     assert_eq!([&stats[1]["bytes"], &stats[1]["phrases"]], [150_000_000, stats[0]["phrases"].as_u64().unwrap() + 1]);
     assert!(stats[1]["peak_memory"].as_u64().unwrap() <= 64 * MIB, "{}", stats[1]);
 
-    let refusal = sandbox.run("lzc stats --memory 64M --engine prefix-free --rightmost t");
-    refusal.fails("needs 70.2 MiB of memory, and --memory allows 64 MiB; rightmost sources need an index of the whole");
+    // The last phrase of five copies is all but the first of them, and has only one source.
+    let stats =
+        sandbox.run("lzc stats --json --rightmost t; cat t t t t t | lzc stats --json --rightmost --memory 64M").json();
+    assert_eq!(stats[1]["distance_sum"], stats[0]["distance_sum"].as_u64().unwrap() + 10_000_000);
+    assert!(
+        stats[1]["engine"] == "prefix-free" && stats[1]["peak_memory"].as_u64().unwrap() <= 64 * MIB,
+        "{}",
+        stats[1]
+    );
+
+    let refusal = sandbox.run("cat t t | lzc stats --memory 64M --rightmost --rightmost-method split");
+    refusal.fails("--memory allows 64 MiB; the split method indexes the whole text");
     sandbox.run("lzc stats --memory 64M --engine prefix-free < /dev/urandom").fails("just its first");
 }
 
@@ -136,6 +147,100 @@ fn fasta_leaves_only_the_sequences() {
     assert_eq!(sandbox.run("echo '>only' | lzc parse --fasta").text(), "");
     sandbox.run("echo ACGT | lzc stats --fasta").warns("may not be FASTA");
     sandbox.run("lzc --fasta t").fails("--fasta does not go with `lzc compress`");
+}
+
+#[test]
+fn fasta_as_people_save_it_gives_the_same_sequences() {
+    let sandbox = Sandbox::new();
+    for file in [
+        ">a\rACGT\rAC\r>b\rGGT\r",
+        ">a \t\nACGT \t\nAC \n>b\n GGT\t\n",
+        "\n\n>a\n\nACGT\n \nAC\r\n\r\n>b\nGGT\n\n",
+        ";a file\n>a\n;a remark > no header\nACGT\nAC\n>b\nGGT\n",
+        ">a\nACGT\nAC>b\nGGT",
+        "\u{feff}>a\nACGT\nAC\u{feff}>b\nGGT\n\u{feff}",
+    ] {
+        sandbox.write("t", file);
+        assert_eq!(sandbox.run("lzc parse --fasta t | lzc parse --rebuild").text(), "ACGTACGGT", "{file:?}");
+        sandbox.run("lzc stats t").warns("looks like FASTA; --fasta");
+    }
+    assert!(sandbox.run("printf '> a quote\nand its answer\n' | lzc stats").text().contains("phrases"));
+}
+
+#[test]
+fn other_formats_are_named() {
+    let sandbox = Sandbox::new();
+    for reads in ["@read\nACGT\n+\nIIII\n", ">a\nACGT\n@read\nACGT\n+\nIIII\n"] {
+        sandbox.write("t", reads);
+        sandbox.run("lzc stats --fasta t").fails("is FASTQ");
+    }
+    for (mark, to_bytes) in
+        ["", "\u{feff}"].into_iter().flat_map(|mark| [u16::to_le_bytes, u16::to_be_bytes].map(|it| (mark, it)))
+    {
+        sandbox.write("t", format!("{mark}>a\nACGT\n").encode_utf16().flat_map(to_bytes).collect::<Vec<_>>());
+        sandbox.run("lzc parse --fasta t").fails("UTF-16");
+    }
+    for (start, name) in [(&b"\x1f\x8b\x08\0"[..], "gzip"), (b"BZh91AY&SY", "bzip2"), (b"\x28\xb5\x2f\xfd", "zstd")] {
+        sandbox.write("t", [start, b"\n@>"].concat());
+        for command in ["stats t", "parse --fasta < t"] {
+            assert_eq!(
+                sandbox.run(&format!("lzc {command}")).warns(&format!("compressed with {name}")).lines().count(),
+                1
+            );
+        }
+    }
+    sandbox.run("echo text | lzc | lzc stats").warns("compressed with lzc");
+}
+
+#[test]
+fn a_parse_in_any_format_rebuilds_its_text() {
+    let (sandbox, text) = (Sandbox::new(), [texts::prose(30_000), texts::random(5000, 1), vec![0; 300]].concat());
+    sandbox.write("t", &text);
+    for format in ["text", "u64", "u40"] {
+        assert!(
+            sandbox.run(&format!("lzc parse --format {format} t | lzc parse --rebuild --format {format}")).bytes()
+                == text
+        );
+        sandbox.run(&format!("lzc parse --rebuild --format {format} < /dev/null")).silent();
+        let cut_short =
+            format!("printf aab | lzc parse --format {format} | head -c -1 | lzc parse --rebuild --format {format}");
+        sandbox.run(&cut_short).fails("phrase 2 is cut short");
+    }
+    assert_eq!(sandbox.run(r"printf '97 0\r\n97 0\r\n0 3\r\n' | lzc parse --rebuild").text(), "aaaaa");
+}
+
+#[test]
+fn a_bad_parse_is_refused_by_its_phrase_number() {
+    let sandbox = Sandbox::new();
+    for (line, words) in [
+        ("2\t1", "phrase 2 at position 2 copies from 2"),
+        ("256\t0", "phrase 2 is a literal of value 256"),
+        ("0", "phrase 2, on line 3, is not two numbers"),
+        ("0\t1\t1", "phrase 2, on line 3, is not two numbers"),
+        ("0\t-1", "phrase 2, on line 3, is not two numbers"),
+        ("a\0\0\0", "needs --format"),
+        ("0\t100000000", "up to phrase 2 needs 109.4 MiB of memory, and --memory allows 64 MiB"),
+        ("0\t18446744073709551615", "phrase 2"),
+    ] {
+        sandbox.write("p", format!("97\t0\n98\t0\n{line}\n0\t1\n"));
+        sandbox.run("lzc parse --rebuild --memory 64M p > out").fails(words);
+        assert_eq!(sandbox.read("out"), b"");
+    }
+}
+
+#[test]
+fn a_refusal_for_memory_names_a_cap_that_would_do() {
+    let sandbox = Sandbox::new();
+    sandbox.run("truncate -s 30M zeros").silent();
+    for (options, advice) in [
+        ("", "--memory 122M would do"),
+        ("--fasta --rightmost", "--memory 152M would do"),
+        ("--engine prefix-free", "--memory 122M would do with --engine auto"),
+        ("--engine suffix-array", "--memory 302M would do"),
+    ] {
+        sandbox.run(&format!("lzc stats --memory 64M {options} zeros")).fails(advice);
+    }
+    assert!(!sandbox.run("lzc stats --memory 64M < /dev/zero").fails("just its first").contains("would do"));
 }
 
 #[test]

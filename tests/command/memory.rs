@@ -87,12 +87,14 @@ fn stats_and_parse_refuse_at_once_with_the_figure() {
     sandbox.run("truncate -s 100M large && truncate -s 4T vast").silent();
     for verb in ["stats", "parse"] {
         let compact = format!("lzc {verb} --engine compact");
-        sandbox.run(&format!("{compact} --memory 300M large")).fails("needs 332 MiB of memory, and --memory allows");
-        sandbox.run(&format!("lzc {verb} --memory 300M large")).fails("bytes needs 300.");
+        sandbox
+            .run(&format!("{compact} --memory 100M large"))
+            .fails("needs at least 172 MiB of memory, and --memory allows");
+        sandbox.run(&format!("lzc {verb} --memory 100M large")).fails("bytes needs at least 100.");
         sandbox.run(&format!("LZC_MEMORY= {compact} vast")).fails("TiB of memory, and the ");
         sandbox.run(&format!("lzc {verb} --memory 64M < /dev/zero")).fails("just its first");
     }
-    sandbox.run("lzc stats --memory 900M --engine suffix-array large").fails("needs 932 MiB");
+    sandbox.run("lzc stats --memory 900M --engine suffix-array large").fails("needs at least 932 MiB");
     sandbox.run("ulimit -v 200000; lzc stats large").fails("`ulimit -v` allows");
 }
 

@@ -3,33 +3,41 @@
 use std::io::Read;
 use std::ops::ControlFlow;
 
-use anyhow::{Error, Result, anyhow};
-use lz_core::{Engine, ParseError, ParseOptions, ParseSummary, Parser, Phrase, Progress};
+use anyhow::{Error, Result, anyhow, ensure};
+use lz_core::{Engine, ParseError, ParseOptions, ParseSummary, Parser, Phrase, Progress, RightmostMethod};
 
 use super::arguments::Settings;
-use super::fasta::Sequences;
+use super::fasta::{self, Sequences};
 use super::files::Input;
 use super::messages::{grouped, ratio};
 use super::progress::{Done, Reporter};
+use super::signatures::compressed_format;
 use super::system::limits::{self, Limit};
 use crate::DEFAULT_MEMORY;
-use crate::levels::PARSE_PROCESS_MEMORY as PROCESS_MEMORY;
+pub(super) use crate::levels::PARSE_PROCESS_MEMORY as PROCESS_MEMORY;
 use crate::size::Size;
 
 /// The bytes of one read. They are still in the cache when the parser takes them.
 const PIECE: usize = 256 << 10;
 
+/// The bytes that show what kind of file the input is.
+const HEAD: u64 = 4096;
+
+/// What no run may exceed.
+pub fn memory_limit(settings: &Settings) -> Option<Limit> {
+    limits::tightest([settings.memory, limits::of_process(settings.options.threads)])
+}
+
 /// The choices of a parse, and the memory that it may take.
 pub struct Exact<'a> {
     settings: &'a Settings,
     pub options: ParseOptions,
-    /// What no engine may exceed.
     limit: Option<Limit>,
 }
 
 impl<'a> Exact<'a> {
     pub fn new(settings: &'a Settings) -> Self {
-        let limit = limits::tightest([settings.memory, limits::of_process(settings.options.threads)]);
+        let limit = memory_limit(settings);
         let mut options = ParseOptions::default();
         options.engine = settings.options.engine;
         options.threads = settings.options.threads;
@@ -44,24 +52,29 @@ impl<'a> Exact<'a> {
         if self.settings.memory.is_none() {
             parser.prefer_memory(DEFAULT_MEMORY - PROCESS_MEMORY);
         }
-        let mut sequences = self.settings.options.fasta.then(Sequences::default);
-        if let Some(len) = input.expected_len().filter(|_| sequences.is_none()) {
-            parser.admit(len).map_err(|error| self.explain(error, "its", len))?;
+        let (mut sequences, whole_len) = (self.settings.options.fasta.then(Sequences::default), input.expected_len());
+        if let Some(len) = whole_len.filter(|_| sequences.is_none()) {
+            parser.admit(len).map_err(|error| self.explain(error, "its", len, whole_len))?;
         }
-        let mut buffer = vec![0; PIECE];
+        let mut buffer = Vec::new();
+        let mut count = input.take(HEAD).read_to_end(&mut buffer)?;
+        let is_compressed = self.check_kind(&buffer, input)?;
+        buffer.resize(PIECE, 0);
+        // A terminal would wait for a second end of file.
+        let has_ended = count < HEAD as usize;
         loop {
-            let count = input.read(&mut buffer)?;
             let piece = match &mut sequences {
-                Some(sequences) => sequences.of(&buffer[..count]),
+                Some(sequences) => sequences.of(&buffer[..count])?,
                 None => &buffer[..count],
             };
-            parser.feed(piece).map_err(|error| self.explain(error, "just its first", parser.text_len()))?;
+            parser.feed(piece).map_err(|error| self.explain(error, "just its first", parser.text_len(), whole_len))?;
             if count == 0 {
                 break;
             }
             report_reading(&parser, input, reporter);
+            count = if has_ended { 0 } else { input.read(&mut buffer)? };
         }
-        if sequences.is_some_and(|sequences| sequences.lacked_header) {
+        if !is_compressed && sequences.is_some_and(|sequences| sequences.lacked_header) {
             self.settings.warn(format_args!("{}: may not be FASTA: it does not start with '>'", input.name()));
         }
         Ok(parser)
@@ -75,19 +88,50 @@ impl<'a> Exact<'a> {
         progress: impl FnMut(Progress),
     ) -> Result<ParseSummary> {
         let len = parser.text_len();
-        parser.finish(sink, progress).map_err(|error| self.explain(error, "its", len))
+        parser.finish(sink, progress).map_err(|error| self.explain(error, "its", len, Some(len)))
     }
 
-    fn explain(&self, error: ParseError, which: &str, len: u64) -> Error {
+    /// Warns where the figures would hardly be those that the user wants, and says whether the input is compressed.
+    fn check_kind(&self, head: &[u8], input: &Input) -> Result<bool> {
+        let (name, format) = (input.name(), compressed_format(head));
+        if let Some(format) = format {
+            self.settings
+                .warn(format_args!("{name}: is compressed with {format}, and is parsed as it is; unpack it first"));
+        } else if self.settings.options.fasta {
+            ensure!(
+                !fasta::has_wide_characters(head),
+                "is in UTF-16 or UTF-32, which --fasta does not read; convert it with iconv"
+            );
+        } else if fasta::is_likely(head) {
+            self.settings.warn(format_args!("{name}: looks like FASTA; --fasta leaves out its headers and line ends"));
+        }
+        Ok(format.is_some())
+    }
+
+    /// `len` bytes have been refused, of a text that has at most `whole_len`.
+    fn explain(&self, error: ParseError, which: &str, len: u64, whole_len: Option<u64>) -> Error {
         let (ParseError::OverBudget { needed, .. }, Some(limit)) = (error, self.limit) else { return error.into() };
+        let (needed, enough) = (Size(needed.saturating_add(PROCESS_MEMORY)), whole_len.map(|len| self.enough_for(len)));
         let hint = match (self.options.engine, self.options.rightmost) {
             (Engine::SuffixArray, _) => "; --engine compact needs less",
-            (_, Some(_)) => "; rightmost sources need an index of the whole text, however repetitive it is",
-            (Engine::Compact | Engine::BackwardSearch, None) => "; on repetitive text, --engine auto needs less",
+            (_, Some(RightmostMethod::Split)) => "; the split method indexes the whole text, however repetitive it is",
+            (Engine::Compact | Engine::BackwardSearch, _) => "; on repetitive text, --engine auto needs less",
             _ => "",
         };
-        let needed = Size(needed.saturating_add(PROCESS_MEMORY));
-        anyhow!("the exact parse of {which} {} bytes needs {needed} of memory, and {limit}{hint}", grouped(len))
+        let (len, enough) = (grouped(len), enough.unwrap_or_default());
+        anyhow!("the exact parse of {which} {len} bytes needs at least {needed} of memory, and {limit}{enough}{hint}")
+    }
+
+    /// Names a cap that any text of `len` bytes fits.
+    fn enough_for(&self, len: u64) -> String {
+        let mut options = self.options.clone();
+        options.memory = Some(0);
+        let mebibytes = options.peak_memory(len).saturating_add(PROCESS_MEMORY).div_ceil(1 << 20);
+        let engine = if options.engine == Engine::PrefixFree { " with --engine auto" } else { "" };
+        match self.limit == self.settings.memory {
+            true => format!("; --memory {mebibytes}M would do{engine}"),
+            false => format!("; {mebibytes} MiB would do{engine}"),
+        }
     }
 }
 

@@ -10,6 +10,7 @@ mod files;
 mod list;
 mod manual;
 mod messages;
+mod pairs;
 mod parse;
 mod patch;
 mod progress;

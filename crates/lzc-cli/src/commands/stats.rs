@@ -151,6 +151,7 @@ impl Report {
         let tally = &self.tally;
         let phases: Vec<_> = self.phase_seconds.iter().map(|(name, time)| format!("{name} {time:.2}")).collect();
         let share = |bytes| (grouped(bytes), format!("{:.1}% of the input", 100.0 * ratio(bytes, tally.bytes)));
+        let coded = |bytes| (share(bytes).0, format!("bytes of archive, {}", share(bytes).1));
         let sources = if self.rightmost { "rightmost sources" } else { "any sources" };
         let parse = [
             ("bytes", (grouped(tally.bytes), String::new())),
@@ -159,8 +160,8 @@ impl Report {
             ("literals", (grouped(tally.literals), String::new())),
             ("longest", (grouped(tally.longest), String::new())),
             ("distance sum", (grouped(tally.distance_sum), sources.to_owned())),
-            ("gamma bytes", share(self.gamma_bytes)),
-            ("delta bytes", share(self.delta_bytes)),
+            ("Elias gamma", coded(self.gamma_bytes)),
+            ("Elias delta", coded(self.delta_bytes)),
         ];
         let kernel = self.summary.kernel_len.map(|len| ("kernel bytes", share(len)));
         let run = [
