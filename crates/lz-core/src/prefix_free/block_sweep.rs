@@ -8,7 +8,7 @@ use std::ops::Range;
 use super::cut_text::CutText;
 use super::phrase_log::{Passing, PhraseLog};
 use crate::allowance::Allowance;
-use crate::cpu::{AHEAD, Cpu, prefetch};
+use crate::cpu::{Cpu, prefetch};
 use crate::order::SuffixOrder;
 use crate::output::{Batches, Sink};
 use crate::pages::Pages;
@@ -150,12 +150,7 @@ impl<'a, P: Position, T: Position> Swept<'a, P, T> {
     #[inline(always)]
     fn store(&mut self, offsets: Range<usize>) {
         let start = self.cut.spans[self.cut.names[self.block] as usize].start;
-        for offset in offsets {
-            // A block is mostly followed by its neighbour in the kernel.
-            if let Some(ahead) = self.bands.get(start + offset + AHEAD[0]) {
-                self.tree.prefetch(ahead.get());
-            }
-            self.tree.store(self.bands[start + offset].get(), self.block_start + offset);
-        }
+        // A block is mostly followed by its neighbour in the kernel, so the bands after it are worth prefetching.
+        self.tree.store_rising(&self.bands[start + offsets.start..], offsets.len(), self.block_start + offsets.start);
     }
 }

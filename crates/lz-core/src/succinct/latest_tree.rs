@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::cpu::prefetch;
+use crate::cpu::{AHEAD, prefetch};
 use crate::pages::{OutOfMemory, Pages};
 use crate::position::Position;
 
@@ -47,6 +47,23 @@ impl<P: Position> LatestTree<P> {
         for start in &self.tier_starts {
             nodes[start + leaf] = P::new(value + 1);
             leaf /= FAN_OUT;
+        }
+    }
+
+    /// Stores `count` rising values, from `first` on, in as many of `leaves`. Any more leaves are prefetched.
+    #[inline(always)]
+    pub fn store_rising<L: Position>(&mut self, leaves: &[L], count: usize, first: usize) {
+        // A tier at a time makes shorter loops. Only the first has cache misses to hide.
+        let nodes = &mut self.nodes[..];
+        for (index, leaf) in leaves[..count].iter().enumerate() {
+            prefetch(nodes, leaves.get(index + AHEAD[0]).map_or(0, |ahead| ahead.get()));
+            nodes[leaf.get()] = P::new(first + index + 1);
+        }
+        for (height, &start) in self.tier_starts.iter().enumerate().skip(1) {
+            let (tier, shift) = (&mut nodes[start..], height as u32 * FAN_OUT.ilog2());
+            for (index, leaf) in leaves[..count].iter().enumerate() {
+                tier[leaf.get() >> shift] = P::new(first + index + 1);
+            }
         }
     }
 

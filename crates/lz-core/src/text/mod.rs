@@ -108,7 +108,7 @@ impl<'a> Text<'a> {
         const WORD: usize = size_of::<u64>();
         while a.len().min(b.len()) >= WORD {
             (a.end, b.end) = (a.end - WORD, b.end - WORD);
-            let [ours, theirs] = [a.end, b.end].map(|position| u64::from_le_bytes(self.word(position)));
+            let (ours, theirs) = (u64::from_le_bytes(self.word(a.end)), u64::from_le_bytes(self.word(b.end)));
             if ours != theirs {
                 return ours.cmp(&theirs);
             }

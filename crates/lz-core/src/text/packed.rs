@@ -101,7 +101,7 @@ impl PackedText {
     /// The first run that ends after `position`.
     #[inline(always)]
     fn run_from(&self, position: usize) -> usize {
-        let [first, last] = [0, 1].map(|next| self.directory[position / DIRECTORY_STEP + next]);
+        let (first, last) = (self.directory[position / DIRECTORY_STEP], self.directory[position / DIRECTORY_STEP + 1]);
         first + self.runs[first..last].partition_point(|[_, end]| *end <= position)
     }
 
@@ -121,45 +121,60 @@ impl PackedText {
 
     #[inline(always)]
     fn unpack_codes<const BITS: usize>(&self, first: usize, bytes: &mut [u8]) {
-        let letters_at = |offset: usize| {
-            let codes = self.codes_at::<BITS>(first + offset).to_le_bytes();
-            let letters = |index: usize| u64::from(self.letters[usize::from(codes[index])]) << (64 / BITS * index);
-            (0..BITS).map(letters).sum::<u64>().to_le_bytes()
-        };
         let (words, rest) = bytes.as_chunks_mut::<WORD>();
-        words.iter_mut().enumerate().for_each(|(index, word)| *word = letters_at(WORD * index));
-        rest.iter_mut().zip(letters_at(WORD * words.len())).for_each(|(byte, letter)| *byte = letter);
+        for (index, word) in words.iter_mut().enumerate() {
+            *word = self.letters_at::<BITS>(first + WORD * index);
+        }
+        rest.iter_mut()
+            .zip(self.letters_at::<BITS>(first + WORD * words.len()))
+            .for_each(|(byte, letter)| *byte = letter);
+    }
+
+    #[inline(always)]
+    fn letters_at<const BITS: usize>(&self, position: usize) -> [u8; WORD] {
+        let (codes, mut letters) = (self.codes_at::<BITS>(position), 0);
+        for index in 0..BITS {
+            letters |= u64::from(self.letters[usize::from((codes >> (8 * index)) as u8)]) << (64 / BITS * index);
+        }
+        letters.to_le_bytes()
     }
 
     /// How many leading letters `substring` shares with the suffix at `other`.
     pub(super) fn common_prefix(&self, substring: Range<usize>, other: usize) -> usize {
-        let (starts, most) = ([substring.start, other], substring.len().min(self.len - other));
-        let (mut runs, mut shared) = (starts.map(|start| self.run_from(start)), 0);
+        let (start, most) = (substring.start, substring.len().min(self.len - other));
+        let (mut our_run, mut their_run, mut shared) = (self.run_from(start), self.run_from(other), 0);
         loop {
             // Codes tell the truth up to the next rare letter on either side.
-            let run_ahead =
-                |side: usize| self.runs[runs[side]].map(|edge| edge.saturating_sub(starts[side]).max(shared));
-            let ([our_start, our_end], [their_start, their_end]) = (run_ahead(0), run_ahead(1));
-            let coded = most.min(our_start).min(their_start);
-            shared = match self.bits {
-                2 => self.extend::<2>(starts, shared..coded),
-                _ => self.extend::<4>(starts, shared..coded),
+            let (ours, theirs) = (self.offsets_of(our_run, start, shared), self.offsets_of(their_run, other, shared));
+            let coded = shared..most.min(ours.start).min(theirs.start);
+            shared = if self.bits == 2 {
+                self.extend::<2>(start, other, coded)
+            } else {
+                self.extend::<4>(start, other, coded)
             };
-            let in_runs = shared < most && shared == our_start && shared == their_start;
-            if !in_runs || self.run_letters[runs[0]] != self.run_letters[runs[1]] {
+            let in_runs = shared < most && shared == ours.start && shared == theirs.start;
+            if !in_runs || self.run_letters[our_run] != self.run_letters[their_run] {
                 return shared;
             }
-            shared = most.min(our_end).min(their_end);
-            runs = [runs[0] + usize::from(shared == our_end), runs[1] + usize::from(shared == their_end)];
+            shared = most.min(ours.end).min(theirs.end);
+            our_run += usize::from(shared == ours.end);
+            their_run += usize::from(shared == theirs.end);
         }
     }
 
-    /// The first of `offsets` at which the codes after the two `starts` differ, or their end.
+    /// Where a run lies, counted from `start`, but for what is before the offset `passed`.
     #[inline(always)]
-    fn extend<const BITS: usize>(&self, starts: [usize; 2], mut offsets: Range<usize>) -> usize {
+    fn offsets_of(&self, run: usize, start: usize, passed: usize) -> Range<usize> {
+        self.runs[run][0].saturating_sub(start).max(passed)..self.runs[run][1] - start
+    }
+
+    /// The first of `offsets` at which the codes after `ours` and `theirs` differ, or their end.
+    #[inline(always)]
+    fn extend<const BITS: usize>(&self, ours: usize, theirs: usize, mut offsets: Range<usize>) -> usize {
         while !offsets.is_empty() {
-            let [ours, theirs] = starts.map(|start| self.codes_at::<BITS>(start + offsets.start));
-            let equal = (ours ^ theirs).trailing_zeros() as usize;
+            let differences =
+                self.codes_at::<BITS>(ours + offsets.start) ^ self.codes_at::<BITS>(theirs + offsets.start);
+            let equal = differences.trailing_zeros() as usize;
             if equal < WHOLE_BITS {
                 return offsets.end.min(offsets.start + equal / BITS);
             }
