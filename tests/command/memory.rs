@@ -95,7 +95,7 @@ fn stats_and_parse_refuse_at_once_with_the_figure() {
         sandbox.run(&format!("lzc {verb} --memory 64M < /dev/zero")).fails("just its first");
     }
     sandbox.run("lzc stats --memory 900M --engine suffix-array large").fails("needs at least 932 MiB");
-    sandbox.run("ulimit -v 200000; lzc stats large").fails("`ulimit -v` allows");
+    sandbox.run("ulimit -v 130000; lzc stats large").fails("`ulimit -v` allows");
 }
 
 #[test]
