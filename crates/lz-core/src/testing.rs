@@ -18,6 +18,18 @@ pub(crate) fn random(rng: &mut Rng, len: usize) -> Vec<u8> {
     std::iter::repeat_with(|| rng.u8(..)).take(len).collect()
 }
 
+/// Random letters mixed with copies, some of which overlap themselves.
+pub(crate) fn repetitive(rng: &mut Rng, len: usize) -> Vec<u8> {
+    let (mut text, letters, longest) = (vec![255], [0, 1, 3, 255][rng.usize(..4)], [1, 20, 400][rng.usize(..3)]);
+    while text.len() < len {
+        let source = rng.usize(..text.len());
+        (source..source + rng.usize(..longest)).for_each(|from| text.push(text[from]));
+        text.push(rng.u8(..=letters));
+    }
+    text.truncate(len);
+    text
+}
+
 /// Versions of `text`, each with a few edits to the one before.
 pub(crate) fn versions(rng: &mut Rng, mut text: Vec<u8>, count: usize) -> Vec<u8> {
     let mut all = text.clone();

@@ -189,6 +189,7 @@ fn visit(nodes: &mut [Node], path: &Path, here: u32, room: u32, matches: &mut [M
 mod tests {
     use super::*;
     use crate::lce::common_prefix;
+    use crate::testing::repetitive;
 
     fn all_matches(text: &[u8], pieces: &[Range<usize>], capacity: usize) -> Vec<(usize, Vec<Match>)> {
         let joined: Vec<u8> = pieces.iter().flat_map(|piece| &text[piece.clone()]).copied().collect();
@@ -215,18 +216,6 @@ mod tests {
             }
         }
         matches
-    }
-
-    /// Random letters mixed with copies, some of which overlap themselves.
-    fn repetitive(rng: &mut fastrand::Rng, len: usize) -> Vec<u8> {
-        let (mut text, letters, longest) = (vec![255], [0, 1, 3, 255][rng.usize(..4)], [1, 20, 400][rng.usize(..3)]);
-        while text.len() < len {
-            let source = rng.usize(..text.len());
-            (source..source + rng.usize(..longest)).for_each(|from| text.push(text[from]));
-            text.push(rng.u8(..=letters));
-        }
-        text.truncate(len);
-        text
     }
 
     #[test]
