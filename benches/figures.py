@@ -2,8 +2,8 @@
 
 from typing import Callable, TypeVar
 
-from cases import Case, Codec
 from inputs import Input
+from kinds import Case, Codec
 from process import Cost
 from results import Result, Results
 

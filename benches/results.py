@@ -5,8 +5,8 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
 
-from cases import Case
 from inputs import Input
+from kinds import Case
 from process import Cost
 
 
@@ -24,6 +24,11 @@ class Result:
     decoding: Cost | None = None
     window: int | None = None
     needed_spool: bool | None = None
+    archive_digest: str | None = None
+    # Reads, whose cost is the median one
+    slowest_seconds: float | None = None
+    # Appenders, whose cost is that of adding the last version, and whose decoding is reading it
+    total_seconds: float | None = None
 
     @staticmethod
     def from_json(saved: dict[str, Any]) -> "Result":
@@ -37,6 +42,7 @@ class Results:
         saved: dict[str, Any] = json.loads(path.read_text()) if path.exists() else {}
         self.hardware: str = saved.get("hardware", "")
         self.versions: dict[str, str] = saved.get("versions", {})
+        self.slow_versions: dict[str, str] = saved.get("slow_versions", {})
         self.inputs: dict[str, dict[str, Result]] = {
             name: {case: Result.from_json(result) for case, result in cases.items()}
             for name, cases in saved.get("inputs", {}).items()
@@ -60,7 +66,7 @@ class Results:
         self.inputs.get(given.name, {}).pop(case.name, None)
 
     def save(self) -> None:
-        write_json(self.path, {"hardware": self.hardware, "versions": self.versions, "inputs": self.inputs})
+        write_json(self.path, {name: it for name, it in vars(self).items() if name != "path"})
 
 
 def write_json(path: Path, content: object) -> None:

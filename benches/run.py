@@ -13,22 +13,25 @@ import tempfile
 import time
 from pathlib import Path
 
-import page
-import plot
+import pages
 import targets
-from cases import KKP3, Codec, Parser, program_of
+from appending import measure_appends
+from cases import KKP3
 from figures import Figures
+from input_folder import WRITTEN_BY, InputFolder
+from kinds import Appender, Codec, Parser, Read, program_of
 from machine import hardware, physical_memory, stolen_seconds
 from measure import Runner
 from peer_cache import PeerCache, Policy
-from programs import RELEASED_COMMIT, ROOT, Programs, build_released
+from programs import RELEASED_COMMIT, ROOT, ZSTD_VERSION, Programs, build_released, is_older
+from reading import measure_reads
 from results import Result, Results
 from sections import BENCHMARK, STUDIES, Job, Mode
-from store import Store
 
 CACHE = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "lzc"
 BUILD = Path(os.environ.get("CARGO_TARGET_DIR") or ROOT / "target") / "release"
 OPTIONS_IN_ENVIRONMENT = ("LZC_MEMORY", "GZIP", "XZ_OPT", "XZ_DEFAULTS", "ZSTD_CLEVEL", "ZSTD_NBTHREADS", "LRZIP")
+UNVERSIONED = ("kkp3", "sqfscat", "tar")
 NOTABLE_STEAL = 0.1
 """A run is flagged when the host withholds this share of a core."""
 
@@ -47,13 +50,14 @@ def read_arguments() -> argparse.Namespace:
     parser.set_defaults(policy=Policy.COMPLETE)
     add_policy = parser.add_mutually_exclusive_group().add_argument
     for flag, policy, meaning in (
-        ("--cached-peers", Policy.AS_IT_IS, "compress with no slow peer; take what the cache has"),
+        ("--cached-peers", Policy.AS_IT_IS, "run no slow peer; take the cache, or else the published rows"),
         ("--fill-cache", Policy.FILL_WHILE_BUSY, "run only the slow peers of one thread, by processor time"),
     ):
         add_policy(flag, dest="policy", action="store_const", const=policy, help=meaning)
     add("--lzc", type=Path, default=BUILD / "lzc", help="default: %(default)s")
     add("--kkp3", type=Path, default=BUILD / "examples" / "kkp3", help="default: %(default)s")
     add("--released", type=Path, help=f"the lzc of commit {RELEASED_COMMIT}; default: build it once")
+    add("--zstd", type=Path, help=f"zstd {ZSTD_VERSION} or later; default: the one on PATH")
     add("--corpus", type=Path, default=CACHE / "corpus", help="default: %(default)s")
     add("--work", type=Path, default=CACHE / "bench", help="for results, inputs and the cache; default: %(default)s")
     arguments = parser.parse_args()
@@ -71,29 +75,54 @@ def choose_jobs(arguments: argparse.Namespace, results: Results) -> list[Job]:
     return [job for job in jobs if not (arguments.resume and results.get(job.given, job.case))]
 
 
+def programs_for(job: Job) -> set[str]:
+    needed = {program_of(job.case)}
+    if isinstance(job.case, Read):
+        needed.add(program_of(job.case.maker))
+    if (writer := WRITTEN_BY.get(job.given.kind)) and writer.program:
+        needed.add(writer.program)
+    return needed
+
+
 def find_programs(arguments: argparse.Namespace, wanted: set[str]) -> Programs:
-    built = {"lzc": arguments.lzc, "kkp3": arguments.kkp3}
+    paths = {"lzc": arguments.lzc, "kkp3": arguments.kkp3} | ({"zstd": arguments.zstd} if arguments.zstd else {})
     if "released" in wanted:
-        built["released"] = arguments.released or build_released(arguments.work)
-    programs = Programs(built)
+        paths["released"] = arguments.released or build_released(arguments.work)
+    programs = Programs(paths)
     if programs.find("time") is None:
         sys.exit("GNU time is not installed")
     for program in sorted(wanted):
         if programs.find(program) is None:
-            if program in built:
-                sys.exit(f"{built[program]} is not built")
+            if program in paths:
+                sys.exit(f"there is no program at {paths[program]}")
             print(f"not installed, so left out: {program}", file=sys.stderr)
+    if "zstd" in wanted and (version := programs.version("zstd")) and is_older(version, ZSTD_VERSION):
+        advice = "conda-forge has it, and --zstd takes its path"
+        print(f"zstd is {version}, but the targets are set against {ZSTD_VERSION}; {advice}", file=sys.stderr)
     return programs
 
 
 def measure(job: Job, runner: Runner, cache: PeerCache) -> Result | None:
-    if runner.programs.find(program_of(job.case)) is None:
+    if not all(map(runner.programs.find, programs_for(job))):
         return None
-    if isinstance(job.case, Parser) and (job.given.limit or 0) * KKP3.bytes_per_byte > physical_memory():
-        return None
-    if job.mode == Mode.CACHED and isinstance(job.case, Codec):
-        return cache.result(job.case, job.given)
-    return runner.measure(job.case, job.given, timed=job.mode == Mode.TIMED)
+    match job.case:
+        case Parser() if (job.given.limit or 0) * KKP3.bytes_per_byte > physical_memory():
+            return None
+        case Codec() if job.mode == Mode.CACHED:
+            return cache.result(job.case, job.given)
+        case Read():
+            return measure_reads(runner, job.case, job.given)
+        case Appender():
+            return measure_appends(runner, job.case, job.given)
+        case _:
+            return runner.measure(job.case, job.given, timed=job.mode == Mode.TIMED)
+
+
+def record(job: Job, result: Result, programs: Programs, results: Results) -> None:
+    versions = results.slow_versions if job.mode == Mode.CACHED else results.versions
+    if (program := program_of(job.case)) not in (*versions, *UNVERSIONED):
+        versions[program] = programs.version(program)
+    results.add(job.given, job.case, result)
 
 
 def measure_all(jobs: list[Job], runner: Runner, cache: PeerCache, results: Results, minutes: float) -> list[str]:
@@ -108,8 +137,8 @@ def measure_all(jobs: list[Job], runner: Runner, cache: PeerCache, results: Resu
         try:
             result = measure(job, runner, cache)
             if result and cache.policy != Policy.FILL_WHILE_BUSY:
-                results.add(job.given, job.case, result)
-        except (RuntimeError, subprocess.CalledProcessError) as error:
+                record(job, result, runner.programs, results)
+        except (RuntimeError, OSError, ValueError, KeyError, subprocess.CalledProcessError) as error:
             print("FAILED")
             failures.append(f"{title}: {error}")
             continue
@@ -124,6 +153,8 @@ def measure_all(jobs: list[Job], runner: Runner, cache: PeerCache, results: Resu
 def summary(result: Result | None) -> str:
     if result is None:
         return "left out"
+    if result.slowest_seconds is not None:
+        return f"{result.cost.wall_seconds:.4f} s, and {result.slowest_seconds:.4f} s at most"
     outcome = f"{result.phrases:,} phrases" if result.compressed is None else f"{result.compressed:,} bytes"
     if result.cost.wall_seconds is None:
         return f"{outcome} in {result.cost.processor_seconds:.3f} s of processor time"
@@ -134,32 +165,21 @@ def run_sections(arguments: argparse.Namespace, folder: Path, results: Results) 
     for name in OPTIONS_IN_ENVIRONMENT:
         os.environ.pop(name, None)
     jobs = choose_jobs(arguments, results)
-    wanted = {program_of(job.case) for job in jobs}
+    wanted = {program for job in jobs for program in programs_for(job)}
     programs = find_programs(arguments, wanted)
     if arguments.policy != Policy.FILL_WHILE_BUSY:
         # A run that is cut off must not show the figures of an earlier build.
         for job in jobs:
             results.forget(job.given, job.case)
         results.hardware = hardware()
-        named = sorted(wanted - {"kkp3", "released"})
-        results.versions |= {program: version for program in named if (version := programs.version(program))}
+        results.versions = {program: version for program, version in results.versions.items() if program not in wanted}
         results.save()
     with tempfile.TemporaryDirectory(dir=folder) as scratch:
-        runner = Runner(programs, Store(arguments.corpus, folder / "inputs", arguments.quick), Path(scratch))
+        input_folder = InputFolder(arguments.corpus, folder / "inputs", arguments.quick)
+        read_later = {(job.case.maker, job.given) for job in jobs if isinstance(job.case, Read)}
+        runner = Runner(programs, input_folder, Path(scratch).resolve(), read_later)
         cache = PeerCache(folder / "peers", runner, arguments.policy)
         return measure_all(jobs, runner, cache, results, arguments.minutes)
-
-
-def write_docs(figures: Figures, destination: Path) -> None:
-    tables, guide, readme = page.Page(figures), Path("docs/benchmarks.md"), Path("README.md")
-    (destination / guide).parent.mkdir(exist_ok=True)
-    for path, content in (
-        (guide, page.fill((ROOT / guide).read_text(), tables.guide_parts())),
-        (guide.with_suffix(".svg"), plot.draw(figures.results)),
-        (readme, page.fill((ROOT / readme).read_text(), {"headline": tables.headline()}, required=False)),
-    ):
-        (destination / path).write_text(content)
-        print(f"wrote {destination / path}")
 
 
 def main() -> None:
@@ -175,7 +195,8 @@ def main() -> None:
             print(targets.of_studies(figures))
         else:
             print(targets.of_benchmark(figures))
-            write_docs(figures, folder if arguments.quick else ROOT)
+            for path in pages.write(figures, ROOT, folder if arguments.quick else ROOT):
+                print(f"wrote {path}")
         if arguments.quick:
             print("These are slices: the figures and verdicts say nothing about whole files.")
     if failures:

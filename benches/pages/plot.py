@@ -1,16 +1,12 @@
-"""An SVG of compression ratio against speed, one panel for each direction."""
+"""An SVG of compression ratio against speed, one panel for each direction. It is drawn from the page's tables."""
 
 import math
 from dataclasses import dataclass
 from statistics import geometric_mean
 from xml.sax.saxutils import escape
 
-from cases import LEVELS, PEERS
-from figures import known
-from inputs import FILES, MB
-from page import PROCESSOR_TIME
-from process import Cost
-from results import Results
+from inputs import FILES
+from pages.markdown import PROCESSOR_TIME, Table
 
 PANEL_WIDTH, PANEL_HEIGHT, LEFT, TOP, GAP = 400, 320, 55, 55, 60
 OURS, THEIRS, GRID = "#c2410c", "#475569", "#e2e8f0"
@@ -27,25 +23,22 @@ class Point:
     speeds: tuple[float, float]
 
 
-def points(results: Results) -> tuple[list[Point], int]:
-    """Geometric means over the files that every level has a result for, and how many those are."""
-    files = [given for given in FILES if all(results.get(given, codec) for codec in LEVELS)]
+def points(tables: dict[str, Table]) -> list[Point]:
+    """Geometric means, for each row that is whole in all three tables."""
+    ratios, *speeds = (tables[name] for name in ("ratios", "compression", "decompression"))
     found = []
-    for codec in (*LEVELS, *PEERS):
-        runs = [run for given in files if (run := results.get(given, codec))]
-        if not files or len(runs) < len(files):
-            continue
-        ratio = geometric_mean(run.size / known(run.compressed) for run in runs)
-        compression = geometric_mean(speed(run.size, run.cost) for run in runs)
-        decompression = geometric_mean(speed(run.size, known(run.decoding)) for run in runs)
-        name = codec.name.removeprefix("lzc ")
-        mark = PROCESSOR_TIME * any(run.cost.wall_seconds is None for run in runs)
-        found.append(Point((name + mark, name), codec in LEVELS, ratio, (compression, decompression)))
-    return found, len(files)
+    for label in ratios.rows:
+        ratio, there, back = (mean(table, label) for table in (ratios, *speeds))
+        if ratio and there and back:
+            name = label.strip("`").removeprefix("lzc ").removesuffix(" -T0 --long=31")
+            marks = [PROCESSOR_TIME * (PROCESSOR_TIME in "".join(table.rows[label].values())) for table in speeds]
+            found.append(Point((name + marks[0], name + marks[1]), label.startswith("`lzc "), ratio, (there, back)))
+    return found
 
 
-def speed(size: int, cost: Cost) -> float:
-    return size / MB / (cost.wall_seconds or cost.processor_seconds)
+def mean(table: Table, label: str) -> float | None:
+    numbers = [number for file in FILES if (number := table.number(label, file.name))]
+    return geometric_mean(numbers) if len(numbers) == len(FILES) else None
 
 
 def text(x: float, y: float, words: str, anchor: str = "middle", colour: str = "#0f172a") -> str:
@@ -100,8 +93,8 @@ def panel(shown: list[Point], direction: int) -> list[str]:
     return parts
 
 
-def draw(results: Results) -> str:
-    shown, files = points(results)
+def draw(tables: dict[str, Table]) -> str:
+    shown = points(tables)
     legend = "Filled: the levels of lzc. Higher is smaller; further right is faster."
     if any(PROCESSOR_TIME in point.names[0] for point in shown):
         legend += f" {PROCESSOR_TIME} By processor time, as if on one core."
@@ -110,7 +103,7 @@ def draw(results: Results) -> str:
         f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {width} {height}"',
         ' font-family="sans-serif" font-size="12">',
         f'<rect width="{width}" height="{height}" fill="white"/>',
-        text(width / 2, 20, f"Compression ratio against speed, as geometric means over {files} files"),
+        text(width / 2, 20, f"Compression ratio against speed, as geometric means over {len(FILES)} files"),
         text(width / 2, 37, legend, colour=THEIRS),
         f'<g transform="translate(18 {TOP + PANEL_HEIGHT / 2}) rotate(-90)">',
         text(0, 0, "original size / compressed size") + "</g>",
