@@ -111,7 +111,7 @@ HARD_CASES: list[Case] = [
 
 # Reading an archive
 
-SQUASHFS = Indexer("squashfs", "sqfstar -quiet -no-progress -comp zstd -Xcompression-level 9 {archive}")
+SQUASHFS = Indexer("squashfs", "mksquashfs - {archive} -tar -quiet -no-progress -comp zstd -Xcompression-level 9")
 BGZIP = Indexer("bgzip", "bgzip -c -@ {cores} -i -I {index}")
 PLACES = 21
 

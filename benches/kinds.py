@@ -4,7 +4,7 @@ A command's first word names a program of `programs.py`. A word in braces is fil
 """
 
 from dataclasses import dataclass
-from enum import Enum, auto
+from enum import Enum
 
 
 @dataclass(frozen=True)
@@ -58,15 +58,15 @@ class Indexer:
 class Part(Enum):
     """What a read gives."""
 
-    RANGE_4_KB = auto()
-    RANGE_1_MB = auto()
+    RANGE_4_KB = "4 KB"
+    RANGE_1_MB = "1 MB"
     # A file of a tar, of up to 16 KB.
-    SMALL_FILE = auto()
-    LAST_RELEASE = auto()
+    SMALL_FILE = "a small file"
+    LAST_RELEASE = "the last release"
     # The names in a tar, a line each.
-    NAMES = auto()
-    ALL = auto()
-    NOTHING = auto()
+    NAMES = "names"
+    ALL = "all"
+    NOTHING = "nothing"
 
 
 @dataclass(frozen=True)
@@ -82,7 +82,9 @@ class Read:
 
     @property
     def name(self) -> str:
-        return f"{self.command} ({self.part.name.lower()}), after {self.maker.name}"
+        words = " ".join(word for word in self.command.split() if "{" not in word)
+        part = "" if self.part in (Part.NAMES, Part.ALL, Part.NOTHING) else f"{self.part.value}, "
+        return f"{words} ({part}archive of {self.maker.name})"
 
 
 @dataclass(frozen=True)

@@ -13,7 +13,7 @@ RELEASED_COMMIT = "1ae5ba8"
 """The last release, which the targets compare this one with."""
 ZSTD_VERSION = "1.5.7"
 """The targets are set against this one. Older ones are slower."""
-VERSION_FLAGS = {"bgzip": "--version", "sqfstar": "-version", "sqfscat": "-version", "tar": "--version"}
+VERSION_FLAGS = {"bgzip": "--version", "mksquashfs": "-version", "sqfscat": "-version", "tar": "--version"}
 
 
 class Programs:
@@ -22,7 +22,7 @@ class Programs:
         self.paths = paths
 
     def find(self, program: str) -> str | None:
-        return shutil.which(self.paths[program].resolve() if program in self.paths else program)
+        return shutil.which(str(self.paths[program].resolve()) if program in self.paths else program)
 
     def words(self, command: str, *operands: str | Path, **fields: object) -> list[str]:
         program, *options = command.split()

@@ -172,7 +172,7 @@ def run_sections(arguments: argparse.Namespace, folder: Path, results: Results) 
         for job in jobs:
             results.forget(job.given, job.case)
         results.hardware = hardware()
-        results.versions = {program: version for program, version in results.versions.items() if program not in wanted}
+        results.versions |= {program: programs.version(program) for program in wanted & results.versions.keys()}
         results.save()
     with tempfile.TemporaryDirectory(dir=folder) as scratch:
         input_folder = InputFolder(arguments.corpus, folder / "inputs", arguments.quick)

@@ -3,10 +3,10 @@
 from contextlib import suppress
 
 import cases
-from cases import BZIP3, DEFAULT, GZIP, level, reads_of, seekable
+from cases import BZIP3, DEFAULT, GZIP, LEVELS, ZSTD_LEVELS, level, reads_of, seekable
 from figures import NotMeasured, known
-from inputs import ENGLISH, GENOMES, JSON, NEW, SERIES
-from kinds import Part
+from inputs import ENGLISH, FILES, GENOMES, JSON, NEW, SERIES, Input
+from kinds import Codec, Part
 from pages.cells import Cells
 from pages.levels import PEAK
 from pages.markdown import Table, code
@@ -24,6 +24,21 @@ def plain_text(_: Cells, tables: Tables) -> str | None:
     lost = {file.name: pair for file in (ENGLISH, JSON) if (pair := ratios(file.name))[0] > pair[1]}
     figures = ", and ".join(f"{theirs:.2f} against {ours:.2f} on `{name}`" for name, (theirs, ours) in lost.items())
     return f"**Text without long repeats.** bzip3 has a higher ratio than `-9`: {figures}." if lost else None
+
+
+def beaten_by_zstd(_: Cells, tables: Tables) -> str | None:
+    def beats(theirs: Codec, ours: Codec, file: Input) -> bool:
+        pairs = [
+            [tables[name].number(code(it.name), file.name) for it in (theirs, ours)]
+            for name in ("ratios", "compression")
+        ]
+        return all(their and our and their > our for their, our in pairs)
+
+    lost = []
+    for ours in LEVELS:
+        if files := [code(file.name) for file in FILES if any(beats(peer, ours, file) for peer in ZSTD_LEVELS)]:
+            lost.append(f"{code(ours.name)} on {', '.join(files)}")
+    return f"**zstd.** One of its levels is both smaller and quicker than {'; '.join(lost)}." if lost else None
 
 
 def genomes(cells: Cells, _: Tables) -> str | None:
@@ -69,7 +84,7 @@ def memory(_: Cells, tables: Tables) -> str | None:
 
 def listed(cells: Cells, tables: Tables) -> str:
     items = []
-    for loss in (plain_text, genomes, time_to_patch, time_to_read, memory):
+    for loss in (plain_text, beaten_by_zstd, genomes, time_to_patch, time_to_read, memory):
         with suppress(NotMeasured):
             items.append(loss(cells, tables))
     return "\n".join(f"- {item}" for item in items if item)
