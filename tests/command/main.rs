@@ -14,6 +14,7 @@ mod endings;
 mod exact;
 mod habits;
 mod holes;
+mod inflate;
 mod inputs;
 mod lines;
 mod live;

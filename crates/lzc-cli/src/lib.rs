@@ -46,6 +46,7 @@ pub use codes::Code;
 pub use format::{Damage, DecodeError, EncodeError, Fingerprint, HistoryError, MAGIC};
 pub use history::Reference;
 pub use levels::{DEFAULT_MEMORY, MIN_MEMORY, Options, OptionsError, Plan};
+pub use transforms::StreamCounts;
 
 #[cfg(doctest)]
 #[doc = include_str!("../README.md")]

@@ -27,9 +27,11 @@ pub struct Decoder<R> {
     checksum: u32,
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Debug)]
 enum State {
     Decoding,
+    /// The packets before the failure are still to be given out.
+    Failing(DecodeError),
     Done,
     Failed,
 }
@@ -42,7 +44,7 @@ impl<R: Read> Decoder<R> {
 
     /// A decoder with the given limits. Nothing is read yet.
     pub fn with_options(reader: R, options: &DecodeOptions) -> Self {
-        let (text, restorer) = (InOrder::new(RecordReader::new(reader), options), Restorer::default());
+        let (text, restorer) = (InOrder::new(RecordReader::new(reader), options), Restorer::new(options.threads));
         Self { text, restorer, state: State::Decoding, block_offset: 0, unread: 0, checksum: 0 }
     }
 
@@ -95,9 +97,19 @@ impl<R: Read> Decoder<R> {
     /// Decodes until there are unread bytes, and says whether there are.
     fn refill(&mut self) -> Result<bool, DecodeError> {
         while self.unread == 0 {
-            match self.state {
-                State::Decoding => self.advance().inspect_err(|_| self.state = State::Failed)?,
-                State::Done => return Ok(false),
+            match std::mem::replace(&mut self.state, State::Failed) {
+                State::Decoding => self.state = self.advance().unwrap_or_else(State::Failing),
+                State::Failing(error) => {
+                    self.restorer.rebuild_held();
+                    if !self.restorer.advance_in_rebuilt().map_err(|damage| damage.at(self.block_offset))? {
+                        return Err(error);
+                    }
+                    (self.unread, self.state) = (self.restorer.piece(&[]).len(), State::Failing(error));
+                }
+                State::Done => {
+                    self.state = State::Done;
+                    return Ok(false);
+                }
                 State::Failed => return Err(DecodeError::AlreadyFailed),
             }
         }
@@ -105,15 +117,20 @@ impl<R: Read> Decoder<R> {
     }
 
     /// Makes the next piece of the present block, or goes on to what follows it.
-    fn advance(&mut self) -> Result<(), DecodeError> {
+    fn advance(&mut self) -> Result<State, DecodeError> {
         if self.restorer.advance(self.text.block()).map_err(|damage| damage.at(self.block_offset))? {
             let piece = self.restorer.piece(self.text.block());
             (self.unread, self.checksum) = (piece.len(), next_check(self.checksum, piece));
-            return Ok(());
+            return Ok(State::Decoding);
+        }
+        if self.restorer.holds_packets() && !self.text.has_next_block() {
+            self.restorer.rebuild_held();
+            return Ok(State::Decoding);
         }
         match self.text.next()? {
             Some(Event::MemberStart) => self.checksum = 0,
             Some(Event::Block { edits, offset }) => {
+                self.restorer.set_memory(self.text.kept.spare_memory());
                 self.restorer.begin(self.text.block().len(), &edits).map_err(|damage| damage.at(offset))?;
                 self.block_offset = offset;
             }
@@ -123,9 +140,9 @@ impl<R: Read> Decoder<R> {
                     return Err(Damage::Check { part: "decoded data", stored, computed: self.checksum }.at(offset));
                 }
             }
-            None => self.state = State::Done,
+            None => return Ok(State::Done),
         }
-        Ok(())
+        Ok(State::Decoding)
     }
 }
 

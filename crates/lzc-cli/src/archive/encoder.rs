@@ -4,11 +4,14 @@ use std::fmt;
 use std::fs::File;
 use std::io::{self, Read, Write};
 
+use super::inflating::Inflating;
 use super::pipeline::Pipeline;
 use super::progress::EncodeProgress;
+use super::read_until_full;
 use crate::format::EncodeError;
 use crate::history::InPlace;
 use crate::levels::{Options, OptionsError, Plan};
+use crate::transforms::StreamCounts;
 
 /// Compresses what is written to it into an archive of one member.
 ///
@@ -22,13 +25,25 @@ use crate::levels::{Options, OptionsError, Plan};
 /// later call fails, and nothing more is written. See the [crate] page for an example.
 pub struct Encoder<W: Write> {
     pipeline: Pipeline<W>,
+    inflating: Option<Inflating>,
     has_failed: bool,
+}
+
+/// What an encoder has learnt of all its input.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Findings {
+    /// As [`Encoder::saving_beyond_window`] gives it.
+    #[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "only the command gives advice"))]
+    pub saving: f64,
+    pub streams: StreamCounts,
 }
 
 impl<W: Write> Encoder<W> {
     /// An encoder that writes to `writer`. Nothing is written yet.
     pub fn new(writer: W, options: &Options) -> Result<Self, OptionsError> {
-        Ok(Self { pipeline: Pipeline::new(writer, Plan::new(options, None)?), has_failed: false })
+        let plan = Plan::new(options, None)?;
+        let inflating = options.inflate.then(|| Inflating::new(plan.ledger().inflater));
+        Ok(Self { pipeline: Pipeline::new(writer, plan), inflating, has_failed: false })
     }
 
     /// Has `callback` called, on the caller's thread, many times while the input is compressed.
@@ -56,18 +71,20 @@ impl<W: Write> Encoder<W> {
 
     /// Reads `reader` to its end straight into the history, and returns the number of bytes.
     pub fn read_from(&mut self, mut reader: impl Read) -> Result<u64, EncodeError> {
-        let before = self.pipeline.taken();
-        while self
-            .guarded(|pipeline| pipeline.take(|room| read_until_full(&mut reader, room)))?
-            .map_err(EncodeError::Read)?
-        {}
-        Ok(self.pipeline.taken() - before)
+        let before = self.taken();
+        let mut read = |pipeline: &mut Pipeline<W>, inflating: Option<&mut Inflating>| match inflating {
+            Some(inflating) => inflating.read(&mut reader, pipeline),
+            None => pipeline.take(|room| read_until_full(&mut reader, room)),
+        };
+        while self.guarded(&mut read)?.map_err(EncodeError::Read)? {}
+        Ok(self.taken() - before)
     }
 
     /// Writes all input so far as whole blocks and flushes the writer, so that a reader of the unfinished archive gets
     /// every byte of it. More input may follow.
     ///
-    /// Each call costs some compression, and the archive then depends on where the calls were made.
+    /// Each call costs some compression, and the archive then depends on where the calls were made. Under
+    /// [`Options::inflate`], the rest of a stream that it cuts stays as it is.
     ///
     /// ```
     /// use std::io::{Read, Write};
@@ -85,56 +102,74 @@ impl<W: Write> Encoder<W> {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn flush_input(&mut self) -> Result<(), EncodeError> {
-        self.guarded(|pipeline| pipeline.compress_so_far().and_then(|()| pipeline.flush()))
+        self.pass_on_inflated()?;
+        self.guarded(|pipeline, _| pipeline.compress_so_far().and_then(|()| pipeline.flush()))
     }
 
     /// Compresses what is left, ends the archive, flushes the writer and returns it.
     pub fn finish(self) -> Result<W, EncodeError> {
-        self.finish_with_saving().map(|(writer, _)| writer)
+        self.finish_with_findings().map(|(writer, _)| writer)
     }
 
-    /// Also gives [`saving_beyond_window`](Self::saving_beyond_window) with the last batches counted.
-    pub(crate) fn finish_with_saving(mut self) -> Result<(W, f64), EncodeError> {
-        self.guarded(Pipeline::compress_rest)?;
-        let saving = self.saving_beyond_window();
-        Ok((self.pipeline.end()?, saving))
+    /// Like [`finish`](Self::finish), and also says what [`Options::inflate`] has done.
+    ///
+    /// ```
+    /// use lzc_cli::{Encoder, Options};
+    ///
+    /// let gzip = b"\x1f\x8b\x08\0\0\0\0\0\0\x03\xcb\xa9\x4a\x06\0\xc8\x4a\xe7\xbf\x03\0\0\0";
+    /// let mut options = Options::default();
+    /// options.inflate = true;
+    /// let mut encoder = Encoder::new(Vec::new(), &options)?;
+    /// encoder.read_from(&gzip[..])?;
+    /// let (archive, streams) = encoder.finish_with_counts()?;
+    /// assert_eq!((streams.undone, streams.left), (1, 0));
+    /// assert_eq!(lzc_cli::decompress(&archive, 100)?, gzip);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn finish_with_counts(self) -> Result<(W, StreamCounts), EncodeError> {
+        self.finish_with_findings().map(|(writer, findings)| (writer, findings.streams))
+    }
+
+    pub(crate) fn finish_with_findings(mut self) -> Result<(W, Findings), EncodeError> {
+        self.pass_on_inflated()?;
+        let inflating = self.inflating.take();
+        let streams = inflating.as_ref().map(Inflating::counts).unwrap_or_default();
+        let checksum = inflating.and_then(|it| it.original()).map_or(self.pipeline.checksum(), |it| it.checksum);
+        self.guarded(|pipeline, _| pipeline.compress_rest())?;
+        let findings = Findings { saving: self.saving_beyond_window(), streams };
+        Ok((self.pipeline.end(checksum)?, findings))
+    }
+
+    fn taken(&self) -> u64 {
+        self.inflating.as_ref().and_then(Inflating::original).map_or(self.pipeline.taken(), |original| original.len)
+    }
+
+    fn pass_on_inflated(&mut self) -> Result<(), EncodeError> {
+        self.guarded(|pipeline, inflating| inflating.map_or(Ok(()), |inflating| inflating.pass_on(true, pipeline)))
     }
 
     /// Runs `work`, whose failure is the encoder's last.
-    fn guarded<T>(&mut self, work: impl FnOnce(&mut Pipeline<W>) -> Result<T, EncodeError>) -> Result<T, EncodeError> {
+    fn guarded<T>(
+        &mut self,
+        work: impl FnOnce(&mut Pipeline<W>, Option<&mut Inflating>) -> Result<T, EncodeError>,
+    ) -> Result<T, EncodeError> {
         if self.has_failed {
             return Err(EncodeError::AlreadyFailed);
         }
-        work(&mut self.pipeline).inspect_err(|_| self.has_failed = true)
+        work(&mut self.pipeline, self.inflating.as_mut()).inspect_err(|_| self.has_failed = true)
     }
-}
-
-/// Reads until `room` is full, and returns how many bytes came and whether more may follow.
-fn read_until_full(reader: &mut impl Read, room: &mut [u8]) -> (usize, io::Result<bool>) {
-    let mut filled = 0;
-    while filled < room.len() {
-        match reader.read(&mut room[filled..]) {
-            Ok(0) => return (filled, Ok(false)),
-            Ok(got) => filled += got,
-            Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
-            Err(error) => return (filled, Err(error)),
-        }
-    }
-    (filled, Ok(true))
 }
 
 impl<W: Write> Write for Encoder<W> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        let copy = |room: &mut [u8]| {
-            let len = room.len().min(bytes.len());
-            room[..len].copy_from_slice(&bytes[..len]);
-            (len, len)
-        };
-        Ok(self.guarded(|pipeline| pipeline.take(copy))?)
+        Ok(self.guarded(|pipeline, inflating| match inflating {
+            Some(inflating) => inflating.write_all(bytes, pipeline).map(|()| bytes.len()),
+            None => pipeline.take_some(bytes),
+        })?)
     }
 
     fn flush(&mut self) -> io::Result<()> {
-        Ok(self.guarded(Pipeline::flush)?)
+        Ok(self.guarded(|pipeline, _| pipeline.flush())?)
     }
 }
 
@@ -143,7 +178,7 @@ impl<W: Write> fmt::Debug for Encoder<W> {
         formatter
             .debug_struct("Encoder")
             .field("plan", &self.pipeline.plan)
-            .field("taken", &self.pipeline.taken())
+            .field("taken", &self.taken())
             .finish_non_exhaustive()
     }
 }

@@ -84,6 +84,18 @@ impl<R: Read> InOrder<R> {
         }
     }
 
+    /// Whether another block of the member is at hand, so that [`InOrder::next`] will not wait.
+    pub fn has_next_block(&mut self) -> bool {
+        while self.queue.is_empty() {
+            match self.records.has_next_record().and_then(|has_next| Ok(has_next && self.read_record()?)) {
+                Ok(true) => {}
+                Ok(false) => break,
+                Err(error) => self.queue.push_back(Queued::Fail(error)),
+            }
+        }
+        matches!(self.queue.front(), Some(Queued::Block { .. }))
+    }
+
     /// The text of the latest block.
     pub fn block(&self) -> &[u8] {
         self.kept.last(self.block_len)

@@ -9,7 +9,7 @@ use crate::format::{Failure, Fingerprint, next_check};
 use crate::history::{Backing, History, Reference, TemporarySpace, is_zeros};
 use crate::ledger::Ledger;
 use crate::levels::Plan;
-use crate::transforms::{Edits, Stage};
+use crate::transforms::{Edits, Packet, Stage};
 
 /// The room that the first read is offered. It doubles up to a batch, so that a small input costs little.
 const FIRST_ROOM: usize = 8 << 10;
@@ -29,6 +29,8 @@ pub(super) struct Intake {
     searched: usize,
     /// The bytes of the open batch, which lie in the history's room.
     filled: usize,
+    /// The packets that start in it.
+    packets: Vec<Packet>,
     /// The bytes in closed batches as they came, and the CRC-32 of those and the open one.
     pub closed_len: u64,
     pub checksum: u32,
@@ -50,7 +52,7 @@ impl Intake {
         let (history, finder) =
             (History::new(ledger.extent, backing), LongRepeats::new(plan.shortest_repeat(), retention));
         let stage = Stage::new(plan.transforms());
-        Self { history, finder, ledger, stage, searched: 0, filled: 0, closed_len: 0, checksum: 0 }
+        Self { history, finder, ledger, stage, searched: 0, filled: 0, packets: Vec::new(), closed_len: 0, checksum: 0 }
     }
 
     /// The memory that a level may take now.
@@ -151,11 +153,17 @@ impl Intake {
         self.search_and_fill(workers, is_last, self.filled, |_| (0, ())).map(|(searched, ())| searched)
     }
 
+    /// Says that the next `len` bytes are a packet.
+    pub fn expect_packet(&mut self, len: usize, original_len: usize) {
+        self.packets.push(Packet { start: self.filled as u64, len: len as u32, original_len: original_len as u32 });
+    }
+
     /// Transforms the open batch and adds it to the history. Returns the length of its text, and its edits.
     pub fn close_batch(&mut self) -> (usize, Edits) {
         let before = self.text_len();
         let filled = std::mem::take(&mut self.filled);
-        let (len, edits) = self.stage.apply(&mut self.history.view_and_room().1[..filled]);
+        let (len, mut edits) = self.stage.apply(&mut self.history.view_and_room().1[..filled]);
+        edits.packets = std::mem::take(&mut self.packets);
         self.history.advance(len);
         self.history.backing.note_edits(before, &edits);
         self.closed_len += filled as u64;

@@ -95,6 +95,11 @@ impl KeptText {
         self.ledger.blocks_beside(self.own_len())
     }
 
+    /// The memory that is free for now.
+    pub fn spare_memory(&self) -> usize {
+        self.ledger.spare_beside(self.own_len())
+    }
+
     /// The text that is no reference, as far back as copies could start if the window had no bound.
     fn own_len(&self) -> u64 {
         let pinned = self.history.backing.pinned();

@@ -30,6 +30,8 @@ pub(super) struct Pipeline<W> {
     has_threads: bool,
     /// The edits since the backlog was last emptied.
     edits: usize,
+    /// By how many bytes the packets so far are longer than what they stand for.
+    inflated: i64,
     state: State,
 }
 
@@ -51,6 +53,7 @@ impl<W: Write> Pipeline<W> {
             workers: Workers::new(1),
             has_threads: false,
             edits: 0,
+            inflated: 0,
             state: State::New,
             plan,
         }
@@ -66,6 +69,11 @@ impl<W: Write> Pipeline<W> {
     /// The bytes of input so far.
     pub fn taken(&self) -> u64 {
         self.intake.closed_len + self.intake.filled() as u64
+    }
+
+    /// Their CRC-32.
+    pub fn checksum(&self) -> u32 {
+        self.intake.checksum
     }
 
     pub fn missed_share(&self) -> f64 {
@@ -90,6 +98,35 @@ impl<W: Write> Pipeline<W> {
             self.advance(Due::Nothing)?;
         }
         Ok(outcome)
+    }
+
+    /// Takes as many of `bytes` as the open batch has room for, and returns how many.
+    pub fn take_some(&mut self, bytes: &[u8]) -> Result<usize, EncodeError> {
+        self.take(|room| {
+            let len = room.len().min(bytes.len());
+            room[..len].copy_from_slice(&bytes[..len]);
+            (len, len)
+        })
+    }
+
+    pub fn take_all(&mut self, mut bytes: &[u8]) -> Result<(), EncodeError> {
+        while !bytes.is_empty() {
+            bytes = &bytes[self.take_some(bytes)?..];
+        }
+        Ok(())
+    }
+
+    /// Takes a packet that stands for `original_len` bytes.
+    pub fn take_packet(&mut self, text: &[u8], original_len: usize) -> Result<(), EncodeError> {
+        self.intake.expect_packet(text.len(), original_len);
+        self.inflated += text.len() as i64 - original_len as i64;
+        self.take_all(text)
+    }
+
+    /// The threads, which are started if there are `len` bytes to work on.
+    pub fn workers_for(&mut self, len: u64) -> &Workers {
+        self.start_threads(len);
+        &self.workers
     }
 
     /// Turns all input so far into blocks, without waiting for a step to fill.
@@ -123,9 +160,9 @@ impl<W: Write> Pipeline<W> {
         self.member.flush().map_err(EncodeError::Write)
     }
 
-    /// Ends the member, after [`Self::compress_rest`].
-    pub fn end(self) -> Result<W, EncodeError> {
-        self.member.end(self.intake.checksum).map_err(EncodeError::Write)
+    /// Ends the member, after [`Self::compress_rest`]. `checksum` is that of its original bytes.
+    pub fn end(self, checksum: u32) -> Result<W, EncodeError> {
+        self.member.end(checksum).map_err(EncodeError::Write)
     }
 
     /// Compresses what must be out of the way of the next batch.
@@ -215,12 +252,16 @@ impl<W: Write> Pipeline<W> {
     ) -> Result<(), EncodeError> {
         let view = self.intake.history.view();
         let lap_start = (view.base() + self.member.edits.taken_out()).wrapping_sub(view.pinned().end);
+        // Progress counts the original bytes, as if they had been inflated evenly.
+        let shrinking = 1.0 - self.inflated as f64 / self.taken().max(1) as f64;
+        let original = |len: u64| (len as f64 * shrinking) as u64;
         let emit = &mut |packed| {
             view.check()?;
             self.member.put(&packed, view.text).map_err(EncodeError::Write)
         };
         let progress = &mut |phase, step: Range<usize>, fraction| {
-            let (window_start, window_len) = (lap_start.wrapping_add(step.start as u64), step.len() as u64);
+            let (window_start, window_len) =
+                (original(lap_start.wrapping_add(step.start as u64)), original(step.len() as u64));
             (self.progress)(EncodeProgress { phase, fraction, window_start, window_len });
         };
         work(

@@ -10,8 +10,10 @@ use super::arguments::Settings;
 use super::files::{self, Budget, FlushIsDue, Input};
 use super::messages::{grouped, ratio};
 use super::progress::{Done, Reporter};
+use super::signatures::PackedInput;
 use super::system::limits::{self, Limit};
 use super::system::process;
+use crate::archive::Findings;
 use crate::size::Size;
 use crate::{EncodeError, EncodeProgress, Encoder, MIN_MEMORY, Options, Plan};
 
@@ -35,14 +37,23 @@ pub fn run(settings: &Settings) -> Result<()> {
         input.read_ahead(plan.ledger().read_ahead);
         let again = plan.reads_input_again().then(|| input.for_reading_again()).flatten();
         let display = files::display(settings, input, output, "reading");
-        let saving = encode(&mut *input, again, &mut *output, &options, display.reporter(), expected_len)?;
+        let mut watched = PackedInput::new(&mut *input, options.inflate);
+        let findings = encode(&mut watched, again, &mut *output, &options, display.reporter(), expected_len)?;
+        let advice = watched.advice();
         drop(display);
 
         let (read, written) = (input.bytes_read(), output.bytes_written());
         if expected_len.is_none() {
             mention_budget(input, read)?;
         }
-        advise_on_window(settings, input, &plan, saving, written);
+        advise_on_window(settings, input, &plan, findings.saving, written);
+        if let Some(advice) = advice {
+            settings.warn(format_args!("{}: {advice}", input.name()));
+        }
+        if options.inflate {
+            let (undone, left) = (grouped(findings.streams.undone), grouped(findings.streams.left));
+            settings.explain(format_args!("{}: deflate streams: {undone} undone, {left} left", input.name()));
+        }
         if settings.options.verbose {
             let sizes = format!("{} -> {} bytes, ratio {:.2}", grouped(read), grouped(written), ratio(read, written));
             let cost = format!("{:.2} s, peak {}", start.elapsed().as_secs_f64(), Size(process::peak_resident()));
@@ -61,6 +72,7 @@ pub fn options(settings: &Settings) -> Result<(Options, Option<Lowered>)> {
     (options.code, options.threads) = (given.code, given.threads);
     (options.engine, options.rightmost_method) = (given.engine, given.rightmost_method);
     (options.window, options.unwrap) = (given.window, !given.no_unwrap);
+    options.inflate = given.inflate;
     options.disk = settings.disk();
     (options.reference, options.spool_directory) = (settings.reference(), Some(process::temporary_directory()));
 
@@ -93,7 +105,7 @@ impl Lowered {
     }
 }
 
-/// Writes all of `input` as one member, and returns the share of it that a window with no bound would save.
+/// Writes all of `input` as one member.
 ///
 /// `again` is where the input can be read a second time. After a failure the member has no end, so it cannot pass for whole.
 pub fn encode(
@@ -103,7 +115,7 @@ pub fn encode(
     options: &Options,
     reporter: Reporter,
     len: Option<u64>,
-) -> Result<f64> {
+) -> Result<Findings> {
     let mut encoder = Encoder::new(output, options)?;
     if let Some((file, offset)) = again {
         encoder.input_is_in(file, offset);
@@ -125,7 +137,7 @@ pub fn encode(
         }
         encoder.on_progress(report(reporter, Some(input.position())));
     }
-    Ok(encoder.finish_with_saving()?.1)
+    Ok(encoder.finish_with_findings()?.1)
 }
 
 fn advise_on_window(settings: &Settings, input: &Input, plan: &Plan, share: f64, written: u64) {

@@ -60,6 +60,11 @@ impl DecoderLedger {
         if self.needs(len) + FOR_MOST_BLOCKS <= self.limit { MOST_BLOCKS } else { LEAST_BLOCKS }
     }
 
+    /// What is free for packets beside such a history and its next block, beyond the one that always fits.
+    pub fn spare_beside(&self, len: u64) -> usize {
+        self.limit.saturating_sub(self.needs(len + MAX_BLOCK as u64) + FOR_MOST_BLOCKS) as usize
+    }
+
     fn needs(&self, len: u64) -> u64 {
         len.min(self.extent.window).saturating_add(DECODER_MEMORY)
     }

@@ -10,7 +10,7 @@ use super::laps::{LEAST_DIVIDED, Laps, MODEST_LAP, SHORTEST_LAP};
 use super::share::{Needs, Share};
 use crate::format::{DECODER_MEMORY, MAX_WINDOW};
 use crate::history::{BackingShares, Extent, OVERFLOW_SLACK, OVERSHOOT, PAGE};
-use crate::transforms::WaitingEdits;
+use crate::transforms::{Inflater, WaitingEdits};
 
 const MIB: usize = 1 << 20;
 
@@ -47,6 +47,7 @@ pub(crate) struct Limits {
     pub memory: u64,
     pub window: Option<u64>,
     pub has_reference: bool,
+    pub inflates: bool,
     /// Replaces the most history that is kept in memory.
     pub max_resident: Option<usize>,
     /// Replaces the lengths of the laps.
@@ -65,6 +66,7 @@ pub(crate) struct Ledger {
     pub span: usize,
     pub table: usize,
     pub read_ahead: usize,
+    pub inflater: usize,
     edits: usize,
     disk: usize,
     overflow_slack: usize,
@@ -102,6 +104,8 @@ impl Ledger {
         let budget = limits.memory.min(MAX_WINDOW).min(isize::MAX as u64 / 2) as usize;
         let disk = if uses_disk || limits.has_reference { DISK.of(budget) } else { 0 };
         let is_divided = budget / 3 * 2 >= LEAST_DIVIDED && limits.laps != Laps::Full;
+        // The inflater takes from reading ahead as far as that goes, since no archive depends on it.
+        let inflater = if limits.inflates { Inflater::LEAST_MEMORY.max(READ_AHEAD.of(budget) / 8 * 7) } else { 0 };
         let mut ledger = Self {
             budget,
             extent: Extent::new(0, 0, 0),
@@ -109,7 +113,8 @@ impl Ledger {
             batch: BATCH.of(budget) / MIB * MIB,
             span: 0,
             table: if uses_disk { FAR_TABLES[0].of(budget).max(FAR_TABLES[1].of(budget)) } else { TABLE.of(budget) },
-            read_ahead: READ_AHEAD.of(budget),
+            read_ahead: READ_AHEAD.least.max(READ_AHEAD.of(budget).saturating_sub(inflater)),
+            inflater,
             edits: EDITS.of(budget),
             disk: disk.max(if is_divided && limits.laps == Laps::Modest { REREADING.of(budget) } else { 0 }),
             overflow_slack: if is_divided { OVERFLOW_SLACK } else { 0 },
@@ -144,7 +149,7 @@ impl Ledger {
 
     fn fixed(&self) -> usize {
         let backing = self.disk + self.overflow_slack;
-        PROCESS_MEMORY + LongRepeats::batch_memory(self.batch) + self.read_ahead + self.edits + backing
+        PROCESS_MEMORY + LongRepeats::batch_memory(self.batch) + self.read_ahead + self.inflater + self.edits + backing
     }
 
     /// What a level may take while the history has `len` bytes, and the table of anchors `table`.
@@ -169,7 +174,7 @@ impl Ledger {
         let batches = LongRepeats::batch_memory(self.batch.min(lap)) + (self.read_ahead + self.edits).min(lap);
         let history = if lap < self.batch { self.extent.holding(lap + OVERSHOOT) } else { self.history(lap) };
         let backing = if lap < self.extent.shortest_lap / 2 { 0 } else { self.disk + self.overflow_slack };
-        PROCESS_MEMORY + batches + backing + history + self.table_after(len)
+        PROCESS_MEMORY + batches + self.inflater + backing + history + self.table_after(len)
     }
 
     fn history(&self, lap: usize) -> usize {

@@ -42,6 +42,9 @@ pub struct Options {
     /// Whether the ends of fixed-width lines are kept apart from the text. It is on by default, but has no effect on a
     /// patch or in the Elias codes.
     pub unwrap: bool,
+    /// Replaces the deflate streams of gzip members and zip entries by their contents, wherever they lie in the input.
+    /// They still come back bit for bit, but decoding then costs what deflating does.
+    pub inflate: bool,
     /// Makes a part of the archive quick to read without the rest, at some cost in size. [`Code::Auto`] then means the
     /// fitted code at level 9 too, and [`Code::Adaptive`] is refused.
     pub seekable: bool,
@@ -65,6 +68,7 @@ impl Default for Options {
             disk: None,
             reference: None,
             unwrap: true,
+            inflate: false,
             seekable: false,
             max_resident: None,
             max_lap: None,

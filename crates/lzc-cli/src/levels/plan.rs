@@ -48,7 +48,8 @@ impl Plan {
             let in_memory = Ledger::new(Limits { window: None, ..limits(&recipe) }, needs(&recipe));
             return Err(OptionsError::WindowNeedsDisk { most: in_memory.extent.window });
         }
-        Ok(Self { recipe, input_len, ledger })
+        // Deflate streams may stand for any length.
+        Ok(Self { recipe, input_len: input_len.filter(|_| !options.inflate), ledger })
     }
 
     /// How many bytes back a copy reaches at most, beside those from a reference.
@@ -173,7 +174,7 @@ impl Plan {
 }
 
 fn limits(recipe: &Recipe) -> Limits {
-    let Options { memory, window, max_resident, max_lap, ref reference, .. } = recipe.options;
+    let Options { memory, window, inflate: inflates, max_resident, max_lap, ref reference, .. } = recipe.options;
     let laps = match recipe.level.parser {
         _ if recipe.options.is_elias() && recipe.level.exact().is_some() => Laps::Full,
         // Its steps are as long as memory allows.
@@ -181,7 +182,7 @@ fn limits(recipe: &Recipe) -> Limits {
         _ if !can_lose_sources(recipe) => Laps::Long,
         _ => Laps::Modest,
     };
-    Limits { memory, window, has_reference: reference.is_some(), max_resident, max_lap, laps }
+    Limits { memory, window, has_reference: reference.is_some(), inflates, max_resident, max_lap, laps }
 }
 
 /// The adaptive code predicts from the bytes at recent distances, so it must see all that the decoder will.

@@ -2,9 +2,9 @@
 
 use std::ops::Range;
 
+use super::inflate::{Packet, read_packets};
 use super::lines::read_runs;
 use super::orient::read_turns;
-use super::packets::{Packet, read_packets};
 use crate::format::{Damage, EditKind, LineRun};
 
 /// The edits that start in a block. They count from its start: packets with its line ends, the others without.

@@ -4,16 +4,20 @@
 //! [`Restorer`] undoes them, last transform first, and a [`Map`] makes any part of the text again from the original bytes.
 
 mod edits;
+mod inflate;
 mod lines;
 mod map;
 mod orient;
-mod packets;
 mod restorer;
 mod stage;
 mod undo;
 mod waiting;
 
 pub(crate) use edits::Edits;
+pub use inflate::StreamCounts;
+#[cfg(feature = "cli")]
+pub(crate) use inflate::StreamGauge;
+pub(crate) use inflate::{Inflater, Packet, Piece};
 pub(crate) use map::Map;
 pub(crate) use restorer::Restorer;
 pub(crate) use stage::{Choices, Stage};

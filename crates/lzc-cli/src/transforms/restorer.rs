@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::edits::Edits;
+use super::inflate::Rebuilder;
 use super::lines::Wrapper;
 use super::orient::TurnBack;
 use super::undo::Undo;
@@ -15,10 +16,27 @@ const PIECE: usize = 256 << 10;
 pub(crate) struct Restorer {
     turns: TurnBack,
     lines: Wrapper,
-    /// The text before the present block, and the part of that block which is yet to be taken.
+    packets: Rebuilder,
+    /// The text before the present block, the line ends up to its end, and the part of it which is yet to be taken.
     before: u64,
+    line_ends: u64,
     rest: Range<usize>,
     piece: Piece,
+    given: Given,
+}
+
+/// What was given out last.
+#[derive(Debug)]
+enum Given {
+    /// So many bytes before the piece's range.
+    OfPiece(usize),
+    Rebuilt(Vec<u8>),
+}
+
+impl Default for Given {
+    fn default() -> Self {
+        Self::OfPiece(0)
+    }
 }
 
 /// The bytes on their way through the transforms. They stay in the block until one has work to do.
@@ -31,7 +49,11 @@ struct Piece {
 
 impl Piece {
     fn bytes<'a>(&'a self, block: &'a [u8]) -> &'a [u8] {
-        &(if self.is_in_block { block } else { &self.buffers[0] })[self.range.clone()]
+        &self.place(block)[self.range.clone()]
+    }
+
+    fn place<'a>(&'a self, block: &'a [u8]) -> &'a [u8] {
+        if self.is_in_block { block } else { &self.buffers[0] }
     }
 
     fn through(&mut self, transform: &mut impl Undo, block: &[u8]) -> Result<(), Damage> {
@@ -48,30 +70,73 @@ impl Piece {
 }
 
 impl Restorer {
+    /// It rebuilds packets on so many threads, where 0 means one a core. By default it uses one.
+    pub fn new(threads: usize) -> Self {
+        Self { packets: Rebuilder::new(threads), ..Self::default() }
+    }
+
+    /// Lets it take `memory` bytes to rebuild packets. It always takes enough for one at a time.
+    pub fn set_memory(&mut self, memory: usize) {
+        self.packets.set_memory(memory);
+    }
+
     /// Starts on the next block, once the last has given all its pieces.
     pub fn begin(&mut self, size: usize, edits: &Edits) -> Result<(), Damage> {
         self.before += self.rest.end as u64;
         self.rest = 0..size;
+        self.packets.expect(self.before + self.line_ends, &edits.packets)?;
+        self.line_ends += edits.line_ends();
         self.turns.expect(self.before, &edits.turns)?;
         self.lines.expect(self.before, &edits.lines)
     }
 
     /// Makes the next piece of `block`, and says whether there was one. It may be empty.
+    ///
+    /// Packets are held back until there are enough for all threads, or [`Restorer::rebuild_held`] is called.
     pub fn advance(&mut self, block: &[u8]) -> Result<bool, Damage> {
-        if self.rest.is_empty() {
-            return Ok(false);
+        if self.advance_in_rebuilt()? {
+            return Ok(true);
         }
-        let len = if self.is_idle() { self.rest.len() } else { self.rest.len().min(PIECE) };
-        (self.piece.range, self.piece.is_in_block) = (self.rest.start..self.rest.start + len, true);
-        self.rest.start += len;
-        self.piece.through(&mut self.turns, block)?;
-        self.piece.through(&mut self.lines, block)?;
+        if self.piece.range.is_empty() {
+            if self.rest.is_empty() {
+                return Ok(false);
+            }
+            let len = if self.is_idle() { self.rest.len() } else { self.rest.len().min(PIECE) };
+            (self.piece.range, self.piece.is_in_block) = (self.rest.start..self.rest.start + len, true);
+            self.rest.start += len;
+            self.piece.through(&mut self.turns, block)?;
+            self.piece.through(&mut self.lines, block)?;
+        }
+        let text = self.piece.bytes(block);
+        let passed = self.packets.pass(text.len());
+        self.piece.range.start += if passed == 0 && !text.is_empty() { self.packets.take(text) } else { passed };
+        self.given = Given::OfPiece(passed);
+        Ok(true)
+    }
+
+    pub fn holds_packets(&self) -> bool {
+        self.packets.holds_any()
+    }
+
+    /// Rebuilds the packets that are held back. They are the next pieces.
+    pub fn rebuild_held(&mut self) {
+        self.packets.rebuild_held();
+    }
+
+    /// Like [`Restorer::advance`], but takes no more text.
+    pub fn advance_in_rebuilt(&mut self) -> Result<bool, Damage> {
+        self.given = Given::default();
+        let Some(bytes) = self.packets.next()? else { return Ok(false) };
+        self.given = Given::Rebuilt(bytes);
         Ok(true)
     }
 
     /// The piece that was made last.
     pub fn piece<'a>(&'a self, block: &'a [u8]) -> &'a [u8] {
-        self.piece.bytes(block)
+        match &self.given {
+            Given::OfPiece(len) => &self.piece.place(block)[self.piece.range.start - len..self.piece.range.start],
+            Given::Rebuilt(bytes) => bytes,
+        }
     }
 
     /// Fails if an edit goes on past the last block of the member.
@@ -84,6 +149,6 @@ impl Restorer {
     }
 
     fn is_idle(&self) -> bool {
-        self.turns.is_idle() && self.lines.is_idle()
+        self.turns.is_idle() && self.lines.is_idle() && self.packets.is_idle()
     }
 }

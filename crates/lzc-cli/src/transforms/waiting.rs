@@ -5,6 +5,7 @@ use std::io::{self, Write};
 use std::ops::Range;
 
 use super::edits::Edits;
+use super::inflate::{Packet, write_packets};
 use super::lines::write_runs;
 use super::orient::write_turns;
 use crate::codes::bits::BitWriter;
@@ -13,12 +14,14 @@ use crate::format::{EditKind, LineRun, RecordWriter};
 /// The edits count from the member's first byte of text.
 #[derive(Debug, Default)]
 pub(crate) struct WaitingEdits {
+    packets: VecDeque<Packet>,
     turns: VecDeque<Range<u64>>,
     lines: VecDeque<LineRun>,
     /// The text of the batches so far, and of the blocks.
     added: u64,
     written: u64,
-    /// The bytes of the line ends in those blocks.
+    /// The bytes of the line ends in those batches, and in those blocks.
+    added_line_ends: u64,
     line_ends: u64,
     bits: BitWriter,
 }
@@ -31,9 +34,12 @@ impl WaitingEdits {
     pub fn add(&mut self, len: usize, edits: &Edits) -> usize {
         let before = self.added;
         self.added += len as u64;
+        let start = before + self.added_line_ends;
+        self.added_line_ends += edits.line_ends();
+        self.packets.extend(edits.packets.iter().map(|&packet| Packet { start: start + packet.start, ..packet }));
         self.turns.extend(edits.turns.iter().map(|turn| before + turn.start..before + turn.end));
         self.lines.extend(edits.lines.iter().map(|&run| LineRun { first: before + run.first, ..run }));
-        edits.turns.len() + edits.lines.len()
+        edits.packets.len() + edits.turns.len() + edits.lines.len()
     }
 
     /// By how many bytes the blocks so far are shorter than their input.
@@ -44,7 +50,11 @@ impl WaitingEdits {
     /// Writes the records that stand before the next block, which has `len` bytes, and returns what they say.
     pub fn write(&mut self, len: usize, records: &mut RecordWriter<impl Write>) -> io::Result<Edits> {
         let block = self.written..self.written + len as u64;
-        let edits = Edits { turns: self.turns_in(&block), lines: self.lines_in(&block), ..Edits::default() };
+        let mut edits = Edits { turns: self.turns_in(&block), lines: self.lines_in(&block), ..Edits::default() };
+        edits.packets = self.packets_in(block.start + self.line_ends..block.end + self.line_ends + edits.line_ends());
+        if !edits.packets.is_empty() {
+            records.edits(EditKind::Packets, write_packets(&edits.packets, &mut self.bits))?;
+        }
         if !edits.turns.is_empty() {
             records.edits(EditKind::Turns, write_turns(&edits.turns, &mut self.bits))?;
         }
@@ -54,6 +64,12 @@ impl WaitingEdits {
         }
         (self.written, self.line_ends) = (block.end, self.line_ends + edits.line_ends());
         Ok(edits)
+    }
+
+    /// `block` counts with the line ends.
+    fn packets_in(&mut self, block: Range<u64>) -> Vec<Packet> {
+        let packets = std::iter::from_fn(|| self.packets.pop_front_if(|packet| packet.start < block.end));
+        packets.map(|packet| Packet { start: packet.start - block.start, ..packet }).collect()
     }
 
     fn turns_in(&mut self, block: &Range<u64>) -> Vec<Range<u64>> {

@@ -1,8 +1,11 @@
 //! The payload of a record of packets: where those that start in one block lie, and what they stand for.
 
 use crate::codes::Elias;
-use crate::codes::bits::BitReader;
+use crate::codes::bits::{BitReader, BitWriter};
 use crate::format::{Damage, MAX_BLOCK, MAX_LINE_ENDS, MAX_PACKET, MAX_RUNS};
+
+/// No stream fits in fewer bytes. The rule bounds the number of packets that wait for their text.
+const LEAST_PACKET: u32 = 16;
 
 /// A stretch of text, counted with its line ends, from which deflate streams are rebuilt.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -19,15 +22,33 @@ impl Packet {
     }
 }
 
+/// The payload for `packets`, which count from the start of their block.
+pub(crate) fn write_packets<'a>(packets: &[Packet], bits: &'a mut BitWriter) -> &'a [u8] {
+    bits.rewind(0);
+    Elias::Delta.write(bits, packets.len() as u64);
+    let mut end = 0;
+    for packet in packets {
+        for number in [packet.start - end + 1, packet.len.into(), packet.original_len.into()] {
+            Elias::Delta.write(bits, number);
+        }
+        end = packet.end();
+    }
+    bits.padded()
+}
+
 /// The packets of a payload. Whether they start within their block is yet to be checked.
-pub(super) fn read_packets(payload: &[u8]) -> Result<Vec<Packet>, Damage> {
+pub(crate) fn read_packets(payload: &[u8]) -> Result<Vec<Packet>, Damage> {
     let mut bits = BitReader::new(payload);
     let mut number = |field, limit| Damage::at_most(field, Elias::Delta.read(&mut bits)?, limit).map(|it| it as u32);
     let mut packets = Vec::<Packet>::new();
     for _ in 0..number("number of packets", MAX_RUNS)? {
         let gap = number("gap before a packet", MAX_BLOCK + MAX_LINE_ENDS)? - 1;
         let start = packets.last().map_or(0, |last| last.end()) + u64::from(gap);
-        let len = number("length of a packet", MAX_PACKET)?;
+        let field = "length of a packet";
+        let len = number(field, MAX_PACKET)?;
+        if len < LEAST_PACKET {
+            return Err(Damage::Field { field, value: len.into() });
+        }
         packets.push(Packet { start, len, original_len: number("original length of a packet", MAX_PACKET)? });
     }
     if bits.ends_here() { Ok(packets) } else { Err(Damage::Bits) }
