@@ -31,6 +31,8 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!
+//! [`ArchiveReader`] reads a range or an [`Entry`] without decoding the rest, and [`Appender`] adds a version to a store.
+//!
 //! [`parse`] gives the exact or the rightmost LZ77 parse of a text, and [`rebuild`] the text of a parse. [`Parser`] takes
 //! the text piece by piece, and of a repetitive one keeps only what is new.
 //!
@@ -54,9 +56,9 @@ pub use lz_core::{
     parse, range, rebuild,
 };
 pub use lzc_cli::{
-    Code, DEFAULT_MEMORY, Damage, DecodeError, DecodeOptions, Decoder, EncodeError, EncodeProgress, Encoder,
-    Fingerprint, HistoryError, MAGIC, MIN_MEMORY, Options, OptionsError, Plan, Reference, Summary, compress,
-    decompress,
+    AppendError, Appender, ArchiveReader, Code, DEFAULT_MEMORY, Damage, DecodeError, DecodeOptions, Decoder,
+    EncodeError, EncodeProgress, Encoder, Entry, Fingerprint, HistoryError, MAGIC, MIN_MEMORY, Options, OptionsError,
+    Plan, Reference, Summary, Ways, compress, decompress,
 };
 
 #[cfg(doctest)]

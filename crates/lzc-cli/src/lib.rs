@@ -34,18 +34,25 @@ mod codes;
 #[cfg(all(feature = "cli", unix))]
 #[doc(hidden)]
 pub mod commands;
+mod entries;
 mod format;
 mod history;
+mod index;
 mod ledger;
 mod levels;
+mod parts;
 mod size;
+mod store;
 mod transforms;
 
 pub use archive::{DecodeOptions, Decoder, EncodeProgress, Encoder, Summary, compress, decompress};
 pub use codes::Code;
+pub use entries::Entry;
 pub use format::{Damage, DecodeError, EncodeError, Fingerprint, HistoryError, MAGIC};
 pub use history::Reference;
 pub use levels::{DEFAULT_MEMORY, MIN_MEMORY, Options, OptionsError, Plan};
+pub use parts::{ArchiveReader, Ways};
+pub use store::{AppendError, Appender};
 pub use transforms::StreamCounts;
 
 #[cfg(doctest)]

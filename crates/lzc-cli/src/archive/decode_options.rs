@@ -18,4 +18,6 @@ pub struct DecodeOptions {
     pub disk: Option<u64>,
     /// What the members that are patches were made against. Other members ignore it.
     pub reference: Option<Reference>,
+    /// Whether a [`Decoder`](crate::Decoder) also compares each member's index and names with its data.
+    pub check_index: bool,
 }

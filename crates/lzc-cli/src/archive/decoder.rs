@@ -4,9 +4,10 @@ use std::fs::File;
 use std::io::{self, BufRead, Read, Write};
 
 use super::decode_options::DecodeOptions;
-use super::flush;
 use super::in_order::{Event, InOrder};
+use super::retry::flush;
 use crate::format::{Damage, DecodeError, RecordReader, next_check};
+use crate::index::IndexChecker;
 use crate::transforms::Restorer;
 
 /// Decompresses an archive of any number of members, reading its source to the end.
@@ -25,6 +26,8 @@ pub struct Decoder<R> {
     unread: usize,
     /// The checksum of the member's bytes so far.
     checksum: u32,
+    /// There is one only if the options ask for it.
+    index: Option<Box<IndexChecker>>,
 }
 
 #[derive(Debug)]
@@ -45,7 +48,8 @@ impl<R: Read> Decoder<R> {
     /// A decoder with the given limits. Nothing is read yet.
     pub fn with_options(reader: R, options: &DecodeOptions) -> Self {
         let (text, restorer) = (InOrder::new(RecordReader::new(reader), options), Restorer::new(options.threads));
-        Self { text, restorer, state: State::Decoding, block_offset: 0, unread: 0, checksum: 0 }
+        let index = options.check_index.then(|| Box::new(IndexChecker::new(0, unpack_note)));
+        Self { text, restorer, state: State::Decoding, block_offset: 0, unread: 0, checksum: 0, index }
     }
 
     /// Writes all that is left straight from the history, flushes, and returns the number of bytes.
@@ -121,15 +125,21 @@ impl<R: Read> Decoder<R> {
         if self.restorer.advance(self.text.block()).map_err(|damage| damage.at(self.block_offset))? {
             let piece = self.restorer.piece(self.text.block());
             (self.unread, self.checksum) = (piece.len(), next_check(self.checksum, piece));
+            if let Some(index) = &mut self.index {
+                index.bytes(piece);
+            }
             return Ok(State::Decoding);
         }
         if self.restorer.holds_packets() && !self.text.has_next_block() {
             self.restorer.rebuild_held();
             return Ok(State::Decoding);
         }
-        match self.text.next()? {
+        let event = self.text.next()?;
+        event.as_ref().map_or(Ok(()), |event| self.check_index(event))?;
+        match event {
+            Some(Event::Note { .. }) => {}
             Some(Event::MemberStart) => self.checksum = 0,
-            Some(Event::Block { edits, offset }) => {
+            Some(Event::Block { edits, offset, .. }) => {
                 self.restorer.set_memory(self.text.kept.spare_memory());
                 self.restorer.begin(self.text.block().len(), &edits).map_err(|damage| damage.at(offset))?;
                 self.block_offset = offset;
@@ -144,6 +154,26 @@ impl<R: Read> Decoder<R> {
         }
         Ok(State::Decoding)
     }
+
+    fn check_index(&mut self, event: &Event) -> Result<(), DecodeError> {
+        let Some(index) = &mut self.index else { return Ok(()) };
+        match *event {
+            Event::MemberStart => **index = IndexChecker::new(self.text.records.start(), unpack_note),
+            Event::Block { ref edits, first_record, .. } => index.block(first_record, self.text.block().len(), edits),
+            Event::Note { note, ref payload, offset } => {
+                index.note(note, offset, payload).map_err(|it| it.at(offset))?
+            }
+            Event::MemberEnd { offset, .. } => index.end().map_err(|damage| damage.at(offset))?,
+        }
+        Ok(())
+    }
+}
+
+/// What the archive inside a note decodes to, if it is sound and that is at most `limit` bytes.
+pub(crate) fn unpack_note(archive: &[u8], limit: usize) -> Option<Vec<u8>> {
+    let (options, mut bytes) = (DecodeOptions { threads: 1, ..DecodeOptions::default() }, Vec::new());
+    Decoder::with_options(archive, &options).take(limit as u64 + 1).read_to_end(&mut bytes).ok()?;
+    (bytes.len() <= limit).then_some(bytes)
 }
 
 impl<R: Read> Read for Decoder<R> {

@@ -7,11 +7,15 @@ use std::io::{self, Read, Write};
 use super::inflating::Inflating;
 use super::pipeline::Pipeline;
 use super::progress::EncodeProgress;
-use super::read_until_full;
-use crate::format::EncodeError;
+use super::retry::read_until_full;
+use crate::format::{EncodeError, Sequel};
 use crate::history::InPlace;
+use crate::index::EntryFinder;
 use crate::levels::{Options, OptionsError, Plan};
 use crate::transforms::StreamCounts;
+
+/// So much input is scanned for entries at a time, and then taken while it is still in the cache.
+const SCANNED: usize = 256 << 10;
 
 /// Compresses what is written to it into an archive of one member.
 ///
@@ -26,6 +30,8 @@ use crate::transforms::StreamCounts;
 pub struct Encoder<W: Write> {
     pipeline: Pipeline<W>,
     inflating: Option<Inflating>,
+    /// In a seekable archive, it sees the input first.
+    entries: Option<EntryFinder>,
     has_failed: bool,
 }
 
@@ -41,9 +47,18 @@ pub(crate) struct Findings {
 impl<W: Write> Encoder<W> {
     /// An encoder that writes to `writer`. Nothing is written yet.
     pub fn new(writer: W, options: &Options) -> Result<Self, OptionsError> {
-        let plan = Plan::new(options, None)?;
+        Self::of_member(writer, options, None)
+    }
+
+    /// An encoder of a member that is appended to a store. The options' reference is the text that it may reach.
+    pub(crate) fn appending(writer: W, options: &Options, sequel: Sequel) -> Result<Self, OptionsError> {
+        Self::of_member(writer, options, Some(sequel))
+    }
+
+    fn of_member(writer: W, options: &Options, appended: Option<Sequel>) -> Result<Self, OptionsError> {
+        let (plan, entries) = (Plan::new(options, None)?, options.seekable.then(|| EntryFinder::new(pack_note)));
         let inflating = options.inflate.then(|| Inflating::new(plan.ledger().inflater));
-        Ok(Self { pipeline: Pipeline::new(writer, plan), inflating, has_failed: false })
+        Ok(Self { pipeline: Pipeline::new(writer, plan, appended), inflating, entries, has_failed: false })
     }
 
     /// Has `callback` called, on the caller's thread, many times while the input is compressed.
@@ -72,6 +87,15 @@ impl<W: Write> Encoder<W> {
     /// Reads `reader` to its end straight into the history, and returns the number of bytes.
     pub fn read_from(&mut self, mut reader: impl Read) -> Result<u64, EncodeError> {
         let before = self.taken();
+        if self.entries.is_some() {
+            let (mut buffer, mut has_more) = (vec![0; SCANNED], true);
+            while has_more {
+                let (len, outcome) = read_until_full(&mut reader, &mut buffer);
+                self.scan_and_take(&buffer[..len])?;
+                has_more = outcome.map_err(EncodeError::Read)?;
+            }
+            return Ok(self.taken() - before);
+        }
         let mut read = |pipeline: &mut Pipeline<W>, inflating: Option<&mut Inflating>| match inflating {
             Some(inflating) => inflating.read(&mut reader, pipeline),
             None => pipeline.take(|room| read_until_full(&mut reader, room)),
@@ -131,6 +155,7 @@ impl<W: Write> Encoder<W> {
     }
 
     pub(crate) fn finish_with_findings(mut self) -> Result<(W, Findings), EncodeError> {
+        self.find_entries(EntryFinder::finish)?;
         self.pass_on_inflated()?;
         let inflating = self.inflating.take();
         let streams = inflating.as_ref().map(Inflating::counts).unwrap_or_default();
@@ -138,6 +163,33 @@ impl<W: Write> Encoder<W> {
         self.guarded(|pipeline, _| pipeline.compress_rest())?;
         let findings = Findings { saving: self.saving_beyond_window(), streams };
         Ok((self.pipeline.end(checksum)?, findings))
+    }
+
+    /// Makes the input from here on an entry.
+    pub(crate) fn name_what_follows(&mut self, name: &[u8]) -> Result<(), EncodeError> {
+        let offset = self.taken();
+        self.find_entries(|entries| entries.restart(offset))?;
+        self.pipeline.notes().name(offset, name);
+        Ok(())
+    }
+
+    fn scan_and_take(&mut self, bytes: &[u8]) -> Result<(), EncodeError> {
+        self.find_entries(|entries| entries.scan(bytes))?;
+        self.guarded(|pipeline, inflating| match inflating {
+            Some(inflating) => inflating.write_all(bytes, pipeline),
+            None => pipeline.take_all(bytes),
+        })
+    }
+
+    /// Gives the finder of entries a turn, if there is one, and the member the pages that this fills.
+    fn find_entries(&mut self, turn: impl FnOnce(&mut EntryFinder)) -> Result<(), EncodeError> {
+        let Some(entries) = &mut self.entries else { return Ok(()) };
+        turn(entries);
+        let pages = entries.take_pages();
+        self.guarded(|pipeline, _| {
+            pages?.into_iter().for_each(|(end, payload)| pipeline.notes().entries(end, payload));
+            Ok(())
+        })
     }
 
     fn taken(&self) -> u64 {
@@ -160,8 +212,21 @@ impl<W: Write> Encoder<W> {
     }
 }
 
+/// The archive inside a note.
+fn pack_note(bytes: &[u8]) -> Result<Vec<u8>, EncodeError> {
+    let mut options = Options::default();
+    (options.level, options.threads, options.unwrap) = (3, 1, false);
+    let mut encoder = Encoder::new(Vec::new(), &options).expect("these options are valid");
+    encoder.read_from(bytes)?;
+    encoder.finish()
+}
+
 impl<W: Write> Write for Encoder<W> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        if self.entries.is_some() {
+            let part = &bytes[..bytes.len().min(SCANNED)];
+            return Ok(self.scan_and_take(part).map(|()| part.len())?);
+        }
         Ok(self.guarded(|pipeline, inflating| match inflating {
             Some(inflating) => inflating.write_all(bytes, pipeline).map(|()| bytes.len()),
             None => pipeline.take_some(bytes),

@@ -8,16 +8,23 @@ use super::kept_text::KeptText;
 use super::unpackers::{Buffers, Submitted, Unpackers};
 use crate::codes::adaptive::AdaptiveDecoder;
 use crate::codes::terse;
-use crate::format::{BlockHeader, Damage, DecodeError, Kind, Record, RecordReader};
+use crate::format::{BlockHeader, Damage, DecodeError, Kind, Note, Record, RecordReader};
 use crate::transforms::Edits;
 
 /// What comes next in an archive. Offsets are those of the records.
 #[derive(Debug)]
-pub(super) enum Event {
+pub(crate) enum Event {
     MemberStart,
     /// A block has been decoded, and is [`InOrder::block`].
     Block {
         edits: Edits,
+        first_record: u64,
+        offset: u64,
+    },
+    /// These come only if the options ask for a check of the index.
+    Note {
+        note: Note,
+        payload: Vec<u8>,
         offset: u64,
     },
     MemberEnd {
@@ -28,14 +35,16 @@ pub(super) enum Event {
 
 /// It waits for its source only when it has nothing else to do. It must not be used after an error.
 #[derive(Debug)]
-pub(super) struct InOrder<R> {
-    pub records: RecordReader<R>,
-    pub kept: KeptText,
+pub(crate) struct InOrder<R> {
+    pub(super) records: RecordReader<R>,
+    pub(super) kept: KeptText,
+    gives_notes: bool,
     is_in_member: bool,
     /// What has been read ahead. An error waits its turn, so that all that comes before it is given out.
     queue: VecDeque<Queued>,
-    /// The edits of the block that is yet to be read.
+    /// The edits of the block that is yet to be read, and where their first record starts.
     edits: Edits,
+    first_record: Option<u64>,
     unpackers: Unpackers,
     spare: Vec<Buffers>,
     adaptive: AdaptiveDecoder,
@@ -45,7 +54,8 @@ pub(super) struct InOrder<R> {
 
 #[derive(Debug)]
 enum Queued {
-    Block { header: BlockHeader, edits: Edits, offset: u64, submitted: Submitted },
+    Note(Event),
+    Block { header: BlockHeader, edits: Edits, first_record: u64, offset: u64, submitted: Submitted },
     End { checksum: u32, offset: u64 },
     Fail(DecodeError),
 }
@@ -55,9 +65,11 @@ impl<R: Read> InOrder<R> {
         Self {
             records,
             kept: KeptText::new(options),
+            gives_notes: options.check_index,
             is_in_member: false,
             queue: VecDeque::new(),
             edits: Edits::default(),
+            first_record: None,
             unpackers: Unpackers::new(options.threads),
             spare: Vec::new(),
             adaptive: AdaptiveDecoder::default(),
@@ -72,9 +84,10 @@ impl<R: Read> InOrder<R> {
         }
         self.read_ahead();
         match self.queue.pop_front().expect("an empty queue waits for a record") {
-            Queued::Block { header, edits, offset, submitted } => {
+            Queued::Note(note) => Ok(Some(note)),
+            Queued::Block { header, edits, first_record, offset, submitted } => {
                 self.decode_block(header, &edits, offset, submitted)?;
-                Ok(Some(Event::Block { edits, offset }))
+                Ok(Some(Event::Block { edits, first_record, offset }))
             }
             Queued::End { checksum, offset } => {
                 self.is_in_member = false;
@@ -101,10 +114,27 @@ impl<R: Read> InOrder<R> {
         self.kept.last(self.block_len)
     }
 
+    /// The bytes of text in the present member's reference.
+    pub fn reference_len(&self) -> u64 {
+        self.kept.reference_len()
+    }
+
+    /// Fills `bytes` from `offset` in that text. A failure shows in [`InOrder::check_reference`].
+    pub fn read_reference(&self, offset: u64, bytes: &mut [u8]) {
+        self.kept.read_reference(offset, bytes);
+    }
+
+    pub fn check_reference(&self) -> Result<(), DecodeError> {
+        self.kept.check()
+    }
+
     fn start_member(&mut self) -> Result<Option<Event>, DecodeError> {
         let Some(header) = self.records.next_member()? else { return Ok(None) };
         self.block_len = 0;
-        self.kept.start(&header)?;
+        match header.appended.map_or(0, |sequel| sequel.reach) {
+            0 => self.kept.start(&header)?,
+            reach => self.kept.go_on(reach).map_err(|damage| damage.at(self.records.start()))?,
+        }
         self.adaptive.start_member(!header.is_version1);
         self.is_in_member = true;
         Ok(Some(Event::MemberStart))
@@ -133,12 +163,18 @@ impl<R: Read> InOrder<R> {
                 let mut buffers = self.spare.pop().unwrap_or_default();
                 self.records.payload()?.clone_into(&mut buffers.payload);
                 let (edits, submitted) = (std::mem::take(&mut self.edits), self.unpackers.submit(header, buffers));
-                self.queue.push_back(Queued::Block { header, edits, offset, submitted });
+                let first_record = self.first_record.take().unwrap_or(offset);
+                self.queue.push_back(Queued::Block { header, edits, first_record, offset, submitted });
             }
             Record::Edits(kind) => {
+                self.first_record.get_or_insert(offset);
                 self.edits.read(kind, self.records.payload()?).map_err(|damage| damage.at(offset))?
             }
-            Record::Skippable => _ = self.records.payload()?,
+            Record::Note(note) if self.gives_notes => {
+                let payload = self.records.payload()?.to_vec();
+                self.queue.push_back(Queued::Note(Event::Note { note, payload, offset }));
+            }
+            Record::Note(_) | Record::Skippable => _ = self.records.payload()?,
             Record::End { checksum, .. } => self.queue.push_back(Queued::End { checksum, offset }),
         }
         Ok(true)

@@ -3,7 +3,7 @@
 use std::io::{self, Read, Write};
 
 use super::pipeline::Pipeline;
-use super::read_until_full;
+use super::retry::read_until_full;
 use crate::format::{EncodeError, next_check};
 use crate::transforms::{Inflater, Piece, StreamCounts};
 

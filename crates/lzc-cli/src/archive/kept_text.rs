@@ -54,7 +54,6 @@ impl KeptText {
     /// Starts a member with no bound on its window, whose copies may also start in the last `reach` bytes before it.
     ///
     /// Those must be what the member before could copy from at its end, which for a patch is nothing.
-    #[expect(dead_code, reason = "for members that go on from others")]
     pub fn go_on(&mut self, reach: u64) -> Result<(), Damage> {
         if reach > self.history.reach() || !self.history.backing.pinned().is_empty() {
             return Err(Damage::Field { field: "reach of a member", value: reach });
@@ -101,9 +100,18 @@ impl KeptText {
     }
 
     /// The text that is no reference, as far back as copies could start if the window had no bound.
-    fn own_len(&self) -> u64 {
+    pub fn reference_len(&self) -> u64 {
         let pinned = self.history.backing.pinned();
-        self.history.len() - (pinned.end - pinned.start)
+        pinned.end - pinned.start
+    }
+
+    pub fn read_reference(&self, offset: u64, bytes: &mut [u8]) {
+        let view = self.history.view();
+        view.reader().copy_out(view.pinned().start + offset, bytes);
+    }
+
+    fn own_len(&self) -> u64 {
+        self.history.len() - self.reference_len()
     }
 
     fn ledger_for(&self, window: u64, is_read_back: bool) -> DecoderLedger {

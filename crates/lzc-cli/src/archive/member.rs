@@ -2,8 +2,9 @@
 
 use std::io::{self, Write};
 
-use super::flush;
+use super::retry::flush;
 use crate::format::{Header, RecordWriter};
+use crate::index::NoteWriter;
 use crate::levels::Packed;
 use crate::transforms::WaitingEdits;
 
@@ -13,17 +14,19 @@ pub(super) struct Member<W> {
     /// The header, until it is written before the first block.
     pub header: Option<Header>,
     pub edits: WaitingEdits,
+    pub notes: NoteWriter,
     /// The text of the blocks so far.
     pub text_len: u64,
     phrases: u64,
 }
 
 impl<W: Write> Member<W> {
-    pub fn new(writer: W, header: Header) -> Self {
+    pub fn new(writer: W, header: Header, has_index: bool) -> Self {
         Self {
             records: RecordWriter::new(writer),
             header: Some(header),
             edits: WaitingEdits::default(),
+            notes: NoteWriter::new(has_index),
             text_len: 0,
             phrases: 0,
         }
@@ -33,7 +36,9 @@ impl<W: Write> Member<W> {
     pub fn put(&mut self, packed: &Packed, text: &[u8]) -> io::Result<()> {
         self.put_header()?;
         for (header, payload) in packed.blocks(text) {
-            self.edits.write(header.size, &mut self.records)?;
+            let edits = self.edits.next_block(header.size);
+            self.notes.before_block(header.size, &edits, &mut self.records)?;
+            self.edits.write(&edits, &mut self.records)?;
             self.records.block(header, payload)?;
             self.text_len += header.size as u64;
         }
@@ -53,11 +58,14 @@ impl<W: Write> Member<W> {
     /// Ends the member, whose original bytes have the CRC-32 `checksum`.
     pub fn end(mut self, checksum: u32) -> io::Result<W> {
         self.put_header()?;
+        self.notes.finish(&mut self.records)?;
         self.records.trailer(self.phrases, checksum);
         self.flush().map(|()| self.records.into_writer())
     }
 
     fn put_header(&mut self) -> io::Result<()> {
-        self.header.take().map_or(Ok(()), |header| self.records.header(header))
+        let Some(header) = self.header.take() else { return Ok(()) };
+        self.records.header(header)?;
+        self.notes.start(&mut self.records)
     }
 }

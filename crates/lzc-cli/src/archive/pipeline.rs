@@ -8,8 +8,9 @@ use lz_core::internal::Workers;
 use super::intake::Intake;
 use super::member::Member;
 use super::progress::EncodeProgress;
-use crate::format::{EncodeError, Header};
+use crate::format::{EncodeError, Header, Sequel};
 use crate::history::{InPlace, OVERSHOOT};
+use crate::index::NoteWriter;
 use crate::levels::{Compressor, Due, Job, Plan, WholeParse};
 use crate::transforms::Stage;
 
@@ -43,13 +44,15 @@ enum State {
 }
 
 impl<W: Write> Pipeline<W> {
-    pub fn new(writer: W, plan: Plan) -> Self {
+    /// If the member is `appended`, the reference is its history, and the header states neither that nor the window.
+    pub fn new(writer: W, plan: Plan, appended: Option<Sequel>) -> Self {
+        let header = Header { window: plan.stated_window(None), appended, ..Header::default() };
         Self {
             progress: Box::new(|_| ()),
             intake: Intake::new(&plan),
             compressor: Compressor::new(&plan),
             whole: plan.whole_parse(),
-            member: Member::new(writer, Header { window: plan.stated_window(None), ..Header::default() }),
+            member: Member::new(writer, header, plan.options().seekable),
             workers: Workers::new(1),
             has_threads: false,
             edits: 0,
@@ -64,6 +67,10 @@ impl<W: Write> Pipeline<W> {
         if self.state == State::New && self.plan.reads_input_again() {
             self.intake.history.backing.use_in_place(in_place);
         }
+    }
+
+    pub fn notes(&mut self) -> &mut NoteWriter {
+        &mut self.member.notes
     }
 
     /// The bytes of input so far.

@@ -2,7 +2,9 @@
 
 use std::io::Write;
 
-use super::{DecodeOptions, Decoder, Encoder};
+use super::decode_options::DecodeOptions;
+use super::decoder::Decoder;
+use super::encoder::Encoder;
 use crate::format::{DecodeError, EncodeError};
 use crate::levels::Options;
 

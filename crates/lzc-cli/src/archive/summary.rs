@@ -34,6 +34,7 @@ pub struct Summary {
     pub window: u64,
     /// If a member is a patch, what the first such one needs as its reference.
     pub reference: Option<Fingerprint>,
+    has_sequel: bool,
 }
 
 impl Summary {
@@ -60,7 +61,8 @@ impl Summary {
 
     /// The least [`DecodeOptions::memory`](crate::DecodeOptions::memory) under which decoding needs no disk.
     pub fn decode_memory(&self) -> u64 {
-        self.window.saturating_add(DECODER_MEMORY)
+        // A member that continues others starts in their buffer, which wraps at other places.
+        self.window.saturating_add(DECODER_MEMORY + if self.has_sequel { 16 << 20 } else { 0 })
     }
 
     fn skipping<R: Read>(
@@ -85,7 +87,7 @@ impl Summary {
                         }
                         continue;
                     }
-                    Record::Edits(EditKind::Turns) | Record::Skippable => {}
+                    Record::Edits(EditKind::Turns) | Record::Note(_) | Record::Skippable => {}
                     Record::End { phrases, .. } => break phrases,
                 }
                 skip(&mut records)?;
@@ -94,7 +96,9 @@ impl Summary {
             let original = text.saturating_add(line_ends).saturating_sub(packed).saturating_add(rebuilt);
             summary.original_bytes = summary.original_bytes.saturating_add(original);
             summary.phrases = summary.phrases.saturating_add(phrases);
-            summary.window = summary.window.max(header.window.min(text));
+            let reach = header.appended.map_or(0, |sequel| sequel.reach);
+            summary.window = summary.window.max(header.window.min(text.saturating_add(reach)));
+            summary.has_sequel |= reach > 0;
             summary.reference = summary.reference.or(header.reference);
         }
         Ok(Self { archive_bytes: records.offset(), ..summary })

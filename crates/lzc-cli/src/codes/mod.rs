@@ -5,6 +5,7 @@ pub(crate) mod bits;
 mod destination;
 mod elias;
 pub(crate) mod fitted;
+mod phrases;
 pub(crate) mod pricing;
 mod stream_reader;
 mod stream_writer;
@@ -15,6 +16,7 @@ use std::ops::Range;
 use crate::format::Damage;
 pub(crate) use destination::Destination;
 pub(crate) use elias::Elias;
+pub(crate) use phrases::read_phrases;
 pub(crate) use stream_reader::{StreamReader, Streams};
 pub(crate) use stream_writer::StreamWriter;
 #[cfg(feature = "cli")]

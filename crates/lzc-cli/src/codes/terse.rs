@@ -171,17 +171,46 @@ impl Channel for Reader<'_> {
 
 /// Fills the block at `cursor` from its payload.
 pub(crate) fn read(payload: &[u8], cursor: &mut impl Destination) -> Result<(), Damage> {
+    read_phrases(payload, cursor.remaining(), |phrase| {
+        match phrase {
+            Coded::Literal(byte) => cursor.push(byte),
+            Coded::Copy { distance, len } => cursor.copy(distance, len)?,
+        }
+        Ok(())
+    })
+}
+
+/// A phrase as the code has it.
+pub(super) enum Coded {
+    Literal(u8),
+    Copy { distance: usize, len: usize },
+}
+
+/// Gives `take` the phrases of a block of `size` bytes.
+pub(super) fn read_phrases(
+    payload: &[u8],
+    size: usize,
+    mut take: impl FnMut(Coded) -> Result<(), Damage>,
+) -> Result<(), Damage> {
     let code = u32::from_be_bytes(std::array::from_fn(|index| payload.get(index).copied().unwrap_or(0)));
     let (mut reader, mut model) = (Reader { interval: Interval::WHOLE, payload, settled: 0, code }, Model::new());
-    while cursor.remaining() > 0 && reader.settled < payload.len() {
+    let mut done = 0;
+    while done < size && reader.settled < payload.len() {
         if !model.is_copy(&mut reader, false) {
-            cursor.push(model.literal(&mut reader, 0));
+            take(Coded::Literal(model.literal(&mut reader, 0)))?;
+            done += 1;
             continue;
         }
         match model.copy(&mut reader, 1, 1) {
             (0, _) | (_, 0) => return Err(Damage::Bits),
-            (distance, len) => cursor.copy(distance, len)?,
+            (_, len) if len > size - done => {
+                return Err(Damage::Size { part: "block", stored: size as u64, actual: done as u64 + len as u64 });
+            }
+            (distance, len) => {
+                take(Coded::Copy { distance, len })?;
+                done += len;
+            }
         }
     }
-    if cursor.remaining() == 0 && reader.settled + 1 == payload.len() { Ok(()) } else { Err(Damage::Bits) }
+    if done == size && reader.settled + 1 == payload.len() { Ok(()) } else { Err(Damage::Bits) }
 }

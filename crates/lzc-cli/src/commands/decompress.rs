@@ -45,6 +45,7 @@ impl Decoding {
             memory: limit.map(|limit| limit.bytes),
             spool_directory: Some(process::temporary_directory()),
             reference: settings.reference(),
+            check_index: false,
         };
         Self { options, reference_name: settings.patch_from.as_ref().map_or_else(String::new, |it| it.name.clone()) }
     }

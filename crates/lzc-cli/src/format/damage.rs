@@ -23,6 +23,9 @@ pub enum Damage {
     /// The bits of a block are no code, or end too soon or too late.
     #[error("the coded data is malformed")]
     Bits,
+    /// The index, or the name of an entry, is malformed or does not agree with the data.
+    #[error("the index does not fit the data")]
+    Index,
 }
 
 fn out_of_reach(distance: u64, reach: u64) -> String {

@@ -93,9 +93,37 @@ pub enum DecodeError {
     /// What follows a member is neither another member nor zeros.
     #[error("trailing garbage after the archive, at byte {offset}")]
     TrailingBytes { offset: u64 },
+    /// An appended member does not stand behind the members that it was appended to.
+    #[error("the member at byte {offset} was appended to other data than what comes before it")]
+    WrongForerunner { offset: u64 },
+    /// A range starts beyond the `len` bytes that there are.
+    #[error("the range starts at byte {start}, past the end at byte {len}")]
+    PastEnd { start: u64, len: u64 },
+    /// No entry has this name.
+    #[error("there is no entry {name:?}")]
+    NoSuchEntry { name: String },
+    /// A region names no bases.
+    #[error("cannot read the region {region:?}: {reason}")]
+    Region { region: String, reason: String },
     /// The decoder was used again after a failure.
     #[error("decoding cannot go on after an earlier error")]
     AlreadyFailed,
+}
+
+impl DecodeError {
+    /// The same error once more, for a fault in an archive's bytes that several reads may meet.
+    pub(crate) fn repeated(&self) -> Self {
+        match *self {
+            Self::NewerVersion { version, offset } => Self::NewerVersion { version, offset },
+            Self::UnknownFlags { flags, offset } => Self::UnknownFlags { flags, offset },
+            Self::UnknownRecord { kind, offset } => Self::UnknownRecord { kind, offset },
+            Self::Truncated { offset } => Self::Truncated { offset },
+            Self::Damaged { offset, damage } => Self::Damaged { offset, damage },
+            Self::TrailingBytes { offset } => Self::TrailingBytes { offset },
+            Self::WrongForerunner { offset } => Self::WrongForerunner { offset },
+            _ => Self::AlreadyFailed,
+        }
+    }
 }
 
 impl Damage {
@@ -197,6 +225,8 @@ impl From<DecodeError> for io::Error {
             DecodeError::Empty | DecodeError::Truncated { .. } => io::ErrorKind::UnexpectedEof,
             DecodeError::OverBudget { .. } | DecodeError::OutOfMemory { .. } => io::ErrorKind::OutOfMemory,
             DecodeError::History(_) | DecodeError::AlreadyFailed => io::ErrorKind::Other,
+            DecodeError::NoSuchEntry { .. } => io::ErrorKind::NotFound,
+            DecodeError::PastEnd { .. } | DecodeError::Region { .. } => io::ErrorKind::InvalidInput,
             _ => io::ErrorKind::InvalidData,
         };
         Self::new(kind, error)

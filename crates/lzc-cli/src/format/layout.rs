@@ -33,12 +33,18 @@ pub(super) const HEAD_CHECK: usize = 2;
 
 /// The header's flag of a member that is a patch.
 pub(super) const PATCH: u8 = 1;
+/// That of a member that was appended to a store.
+pub(super) const APPENDED: u8 = 2;
 
 /// The kinds of record that are no blocks. A decoder skips those from `FIRST_SKIPPABLE` on that it does not know.
 pub(super) const TRAILER: u8 = 0;
 pub(super) const LINES: u8 = 4;
 pub(super) const TRANSFORM: u8 = 6;
 pub(super) const FIRST_SKIPPABLE: u8 = 8;
+pub(super) const NOTE: u8 = 8;
+
+/// The bytes in the payload of a footer.
+pub(crate) const FOOTER_PAYLOAD: usize = 16;
 
 /// The subtypes of [`TRANSFORM`], which stand in the place of a record's size.
 pub(super) const PACKETS: u32 = b'P' as u32;
@@ -75,6 +81,63 @@ pub(crate) struct Header {
     /// A member of version 1 is at least as long as its window, and has no corrections.
     pub is_version1: bool,
     pub reference: Option<Fingerprint>,
+    /// An appended member is no patch, and its window has no bound.
+    pub appended: Option<Sequel>,
+}
+
+impl Header {
+    /// How far a member that continues this one, which has `text` bytes, may reach back: what every decoder still holds.
+    pub fn left_in_reach(self, text: u64) -> u64 {
+        match self.appended {
+            Some(sequel) => sequel.reach.saturating_add(text).min(MAX_WINDOW),
+            None if self.reference.is_some() => 0,
+            None => self.window.min(text),
+        }
+    }
+}
+
+/// How an appended member depends on those before it. With no reach it does not.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Sequel {
+    /// How many bytes of their text its copies may take.
+    pub reach: u64,
+    /// The *seal* of the member just before: its last check, and its checksum above that. The check covers its own header.
+    pub forerunner: u64,
+}
+
+impl Sequel {
+    pub fn follows(self, seal: u64, left_in_reach: u64) -> bool {
+        self.reach == 0 || self.forerunner == seal && self.reach <= left_in_reach
+    }
+}
+
+/// The skippable records that lzc writes, each with its letter.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[repr(u8)]
+pub(crate) enum Note {
+    Name = b'n',
+    /// Says that the member has an index, which the others make up.
+    Announcement = b'i',
+    Places = b'b',
+    Entries = b'e',
+    Directory = b'd',
+    Footer = b'f',
+}
+
+impl Note {
+    pub fn lettered(letter: u8) -> Option<Self> {
+        let all = [Self::Name, Self::Announcement, Self::Places, Self::Entries, Self::Directory, Self::Footer];
+        all.into_iter().find(|&note| note as u8 == letter)
+    }
+
+    /// What stands in the place of the record's size.
+    pub(super) fn number(self) -> u32 {
+        u32::from_le_bytes([b'L', b'Z', self as u8, 0])
+    }
+
+    pub(super) fn numbered(number: u32) -> Option<Self> {
+        Self::lettered((number >> 16) as u8).filter(|note| note.number() == number)
+    }
 }
 
 /// How a block's payload is coded.

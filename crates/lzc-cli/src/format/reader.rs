@@ -15,11 +15,33 @@ pub(crate) enum Record {
     Block(BlockHeader),
     /// What the transforms did to the next block.
     Edits(EditKind),
+    Note(Note),
     Skippable,
     End {
         phrases: u64,
         checksum: u32,
     },
+}
+
+/// The start of a member: all that is needed to read its records from any offset.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Opening {
+    pub start: u64,
+    pub header: Header,
+    first_record: u64,
+    check: u32,
+}
+
+/// What comes before the next member.
+#[derive(Clone, Copy, Debug)]
+enum Before {
+    Nothing,
+    Member {
+        seal: u64,
+        left_in_reach: u64,
+    },
+    /// The reader has been moved, and its caller must know.
+    Unknown,
 }
 
 #[derive(Debug)]
@@ -35,12 +57,18 @@ pub(crate) struct RecordReader<R> {
     size: u64,
     /// The latest record, if it must be followed by its block.
     edits: Option<EditKind>,
+    before: Before,
 }
 
 impl<R: Read> RecordReader<R> {
     pub fn new(reader: R) -> Self {
-        let (source, header) = (Source::new(reader), Header::default());
-        Self { source, start: 0, payload_size: 0, check: 0, version: 0, header, size: 0, edits: None }
+        Self::starting_at(reader, 0)
+    }
+
+    /// For a reader that stands at a member `offset` bytes into its archive.
+    pub fn starting_at(reader: R, offset: u64) -> Self {
+        let (source, header, before) = (Source::new(reader, offset), Header::default(), Before::Nothing);
+        Self { source, start: offset, payload_size: 0, check: 0, version: 0, header, size: 0, edits: None, before }
     }
 
     /// Gives the reader a way to tell that a read of its source would return at once.
@@ -79,7 +107,23 @@ impl<R: Read> RecordReader<R> {
             VERSION => self.header()?,
             version => return Err(DecodeError::NewerVersion { version, offset: self.start + 4 }),
         };
-        Ok(Some(self.header))
+        let sequel = self.header.appended.unwrap_or_default();
+        match self.before {
+            Before::Member { seal, left_in_reach } if sequel.follows(seal, left_in_reach) => Ok(Some(self.header)),
+            Before::Nothing if sequel.reach == 0 => Ok(Some(self.header)),
+            Before::Unknown => Ok(Some(self.header)),
+            _ => Err(DecodeError::WrongForerunner { offset: self.start }),
+        }
+    }
+
+    /// The member whose header has just been read.
+    pub fn opening(&self) -> Opening {
+        Opening { start: self.start, header: self.header, first_record: self.offset(), check: self.check }
+    }
+
+    /// The [seal](Sequel::forerunner) of the member that has just ended.
+    pub fn seal(&self) -> u64 {
+        if let Before::Member { seal, .. } = self.before { seal } else { 0 }
     }
 
     /// Whether the next record can be read whole without waiting for the source.
@@ -125,6 +169,11 @@ impl<R: Read> RecordReader<R> {
             Record::End { .. } if self.header.is_version1 && self.header.window > self.size => {
                 Damage::Field { field: "window", value: self.header.window }
             }
+            Record::End { checksum, .. } => {
+                let seal = u64::from(checksum) << 32 | u64::from(self.check);
+                self.before = Before::Member { seal, left_in_reach: self.header.left_in_reach(self.size) };
+                return Ok(record);
+            }
             _ => return Ok(record),
         }))
     }
@@ -149,8 +198,16 @@ impl<R: Read> RecordReader<R> {
         const FIXED: usize = MAGIC.len() + 1;
         let len = FIXED + Head::len_of(self.source.peek(FIXED + 1)?[FIXED]);
         let head = Head::from_bytes(&self.checked("header", len, HEAD_CHECK)?[FIXED..]);
-        if head.kind & !PATCH != 0 {
-            return Err(DecodeError::UnknownFlags { flags: head.kind & !PATCH, offset: self.start + FIXED as u64 });
+        if let flags @ 1.. = head.kind & !(PATCH | APPENDED) {
+            return Err(DecodeError::UnknownFlags { flags, offset: self.start + FIXED as u64 });
+        }
+        if head.kind == PATCH | APPENDED {
+            return Err(self.damaged(Damage::Field { field: "sum of the flags", value: head.kind.into() }));
+        }
+        if head.kind == APPENDED {
+            let forerunner = little_endian(self.checked("header", size_of::<u64>(), CHECK)?);
+            let appended = Some(Sequel { reach: head.number(), forerunner });
+            return Ok(Header { window: MAX_WINDOW, appended, ..Header::default() });
         }
         let mut reference = None;
         if head.kind & PATCH != 0 {
@@ -162,7 +219,7 @@ impl<R: Read> RecordReader<R> {
             reference = Some(Fingerprint { size, hash });
         }
         let window = if head.number() == 0 { MAX_WINDOW } else { head.number() };
-        Ok(Header { window, is_version1: false, reference })
+        Ok(Header { window, reference, ..Header::default() })
     }
 
     fn record(&mut self) -> Result<Record, DecodeError> {
@@ -180,6 +237,7 @@ impl<R: Read> RecordReader<R> {
                 .map(|size| Record::Edits(EditKind::Lines { size })),
             (TRANSFORM, _) if size == PACKETS => Ok(Record::Edits(EditKind::Packets)),
             (TRANSFORM, _) if size == TURNS => Ok(Record::Edits(EditKind::Turns)),
+            (NOTE, _) if let Some(note) = Note::numbered(size) => Ok(Record::Note(note)),
             (FIRST_SKIPPABLE.., _) => Ok(Record::Skippable),
             (kind, _) => return Err(DecodeError::UnknownRecord { kind, offset: self.start }),
         };
@@ -237,6 +295,23 @@ impl<R: Read> RecordReader<R> {
 }
 
 impl<R: Read + Seek> RecordReader<R> {
+    /// Goes to where a member may start. Here and below, the reader's own position must be the offset in the archive.
+    pub fn seek_member(&mut self, offset: u64) -> Result<(), DecodeError> {
+        (self.edits, self.before) = (None, Before::Unknown);
+        self.source.seek_to(offset)
+    }
+
+    /// Goes to a record of a member. Each check continues the one just before it, so none needs the earlier bytes.
+    pub fn seek_record(&mut self, member: &Opening, offset: u64) -> Result<(), DecodeError> {
+        (self.header, self.check, self.size, self.edits) = (member.header, member.check, u64::MAX, None);
+        self.version = if member.header.is_version1 { 1 } else { VERSION };
+        if offset == member.first_record {
+            return self.source.seek_to(offset);
+        }
+        self.source.seek_to(offset.saturating_sub(CHECK as u64))?;
+        self.resume_checks()
+    }
+
     /// Seeks past the payload of the latest record, in an archive of `total` bytes.
     pub fn seek_past_payload(&mut self, total: u64) -> Result<(), DecodeError> {
         self.source.seek_past(self.payload_size, total)?;

@@ -1,6 +1,6 @@
 //! The bytes of an archive as they come in, held until a whole record is there.
 
-use std::io::{self, Read, Seek};
+use std::io::{self, Read, Seek, SeekFrom};
 
 use super::DecodeError;
 
@@ -33,8 +33,8 @@ pub(super) struct Source<R> {
 }
 
 impl<R: Read> Source<R> {
-    pub fn new(reader: R) -> Self {
-        Self { reader, is_ready: None, buffer: Vec::new(), start: 0, end: 0, ahead: FIRST_AHEAD, offset: 0 }
+    pub fn new(reader: R, offset: u64) -> Self {
+        Self { reader, is_ready: None, buffer: Vec::new(), start: 0, end: 0, ahead: FIRST_AHEAD, offset }
     }
 
     pub fn set_readiness(&mut self, is_ready: Readiness) {
@@ -94,6 +94,19 @@ impl<R: Read> Source<R> {
 }
 
 impl<R: Read + Seek> Source<R> {
+    /// Goes to `offset`, without a read if the buffer still has that.
+    pub fn seek_to(&mut self, offset: u64) -> Result<(), DecodeError> {
+        match (offset + self.start as u64).checked_sub(self.offset).filter(|&index| index <= self.end as u64) {
+            Some(index) => self.start = index as usize,
+            None => {
+                self.reader.seek(SeekFrom::Start(offset)).map_err(DecodeError::Read)?;
+                (self.start, self.end, self.ahead) = (0, 0, FIRST_AHEAD);
+            }
+        }
+        self.offset = offset;
+        Ok(())
+    }
+
     /// Passes the next `len` bytes, of an input of `total`, without reading those that are not held yet.
     pub fn seek_past(&mut self, len: usize, total: u64) -> Result<(), DecodeError> {
         let held = self.held().len().min(len);
@@ -101,7 +114,7 @@ impl<R: Read + Seek> Source<R> {
         let rest = ((len - held) as u64).min(total.saturating_sub(self.offset));
         if rest > 0 {
             self.reader.seek_relative(rest as i64).map_err(DecodeError::Read)?;
-            (self.offset, self.ahead) = (self.offset + rest, FIRST_AHEAD);
+            (self.offset, self.start, self.end, self.ahead) = (self.offset + rest, 0, 0, FIRST_AHEAD);
         }
         Ok(())
     }

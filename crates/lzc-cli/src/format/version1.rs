@@ -12,7 +12,7 @@ pub const FLAGS: usize = 5;
 
 pub fn header(bytes: &[u8]) -> Result<Header, Damage> {
     match little_endian(&bytes[6..]) {
-        window @ ..=MAX_WINDOW => Ok(Header { window, is_version1: true, reference: None }),
+        window @ ..=MAX_WINDOW => Ok(Header { window, is_version1: true, ..Header::default() }),
         window => Err(Damage::Field { field: "window", value: window }),
     }
 }

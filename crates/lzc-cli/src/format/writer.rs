@@ -2,9 +2,7 @@
 
 use std::io::{self, Write};
 
-use super::layout::{
-    BlockHeader, EditKind, HEAD_CHECK, Head, Header, MAGIC, MAX_WINDOW, PATCH, TRAILER, VERSION, next_check,
-};
+use super::layout::*;
 
 /// Records gather until there are this many bytes. A longer payload is written from where it is.
 const GATHERED: usize = 32 << 10;
@@ -13,19 +11,25 @@ const GATHERED: usize = 32 << 10;
 #[derive(Debug)]
 pub(crate) struct RecordWriter<W> {
     writer: W,
+    /// The bytes that have gone to the writer, and those that wait.
+    passed: u64,
     gathered: Vec<u8>,
     check: u32,
 }
 
 impl<W: Write> RecordWriter<W> {
     pub fn new(writer: W) -> Self {
-        Self { writer, gathered: Vec::new(), check: 0 }
+        Self { writer, passed: 0, gathered: Vec::new(), check: 0 }
     }
 
     pub fn header(&mut self, header: Header) -> io::Result<()> {
         let start = [MAGIC.as_slice(), &[VERSION]].concat();
         self.gathered.extend_from_slice(&start);
         self.check = next_check(0, &start);
+        if let Some(sequel) = header.appended {
+            self.head(Head::wide(APPENDED, sequel.reach));
+            return self.payload(&sequel.forerunner.to_le_bytes());
+        }
         let window = if header.window == MAX_WINDOW { 0 } else { header.window };
         self.head(Head::wide(if header.reference.is_some() { PATCH } else { 0 }, window));
         let Some(reference) = header.reference else { return Ok(()) };
@@ -44,6 +48,16 @@ impl<W: Write> RecordWriter<W> {
         self.payload(payload)
     }
 
+    pub fn note(&mut self, note: Note, payload: &[u8]) -> io::Result<()> {
+        self.head(Head { kind: NOTE, fields: [note.number(), payload.len() as u32] });
+        self.payload(payload)
+    }
+
+    /// Where the next record will start in the member.
+    pub fn offset(&self) -> u64 {
+        self.passed + self.gathered.len() as u64
+    }
+
     pub fn trailer(&mut self, phrases: u64, checksum: u32) {
         self.head(Head::wide(TRAILER, phrases.min(MAX_WINDOW)));
         self.gathered.extend_from_slice(&checksum.to_le_bytes());
@@ -52,6 +66,7 @@ impl<W: Write> RecordWriter<W> {
     /// Passes on all that has gathered, without flushing the writer.
     pub fn pass_on(&mut self) -> io::Result<()> {
         self.writer.write_all(&self.gathered)?;
+        self.passed += self.gathered.len() as u64;
         self.gathered.clear();
         Ok(())
     }
@@ -77,6 +92,7 @@ impl<W: Write> RecordWriter<W> {
         } else {
             self.pass_on()?;
             self.writer.write_all(payload)?;
+            self.passed += payload.len() as u64;
         }
         self.check = next_check(self.check, payload);
         self.gathered.extend_from_slice(&self.check.to_le_bytes());

@@ -11,6 +11,7 @@ use xxhash_rust::xxh3::Xxh3Default;
 use super::checks::Checks;
 use super::extent::PAGE;
 use super::positioned::read_at;
+use super::temporary::TemporaryFile;
 use crate::format::{Fingerprint, HistoryError, MAX_WINDOW};
 
 /// The old data that a patch is made against, and applied to. A file of any size is read in place.
@@ -50,6 +51,7 @@ type Survey = (Fingerprint, Arc<Checks>);
 enum Data {
     Bytes(Vec<u8>),
     File { file: File, size: u64 },
+    Temporary(TemporaryFile),
 }
 
 impl Reference {
@@ -74,7 +76,12 @@ impl Reference {
         match &*self.data {
             Data::Bytes(bytes) => bytes.len() as u64,
             Data::File { size, .. } => *size,
+            Data::Temporary(file) => file.len(),
         }
+    }
+
+    pub(crate) fn from_temporary(file: TemporaryFile) -> Self {
+        Self::of(Data::Temporary(file))
     }
 
     fn of(data: Data) -> Self {
@@ -112,6 +119,7 @@ impl Reference {
     pub(crate) fn read(&self, offset: u64, bytes: &mut [u8]) -> Result<(), HistoryError> {
         match &*self.data {
             Data::Bytes(all) => bytes.copy_from_slice(&all[offset as usize..][..bytes.len()]),
+            Data::Temporary(file) => file.read_at(offset, bytes)?,
             Data::File { file, .. } => {
                 if read_at(file, offset, bytes).map_err(HistoryError::Reference)? < bytes.len() {
                     return Err(HistoryError::ReferenceChanged);

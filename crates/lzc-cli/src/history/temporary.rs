@@ -46,6 +46,10 @@ pub(crate) struct TemporaryFile {
 }
 
 impl TemporaryFile {
+    pub fn len(&self) -> u64 {
+        self.len
+    }
+
     pub fn write_at(&mut self, offset: u64, bytes: &[u8]) -> Result<(), HistoryError> {
         self.write(offset, bytes).map_err(|error| self.failed(error))
     }

@@ -47,11 +47,17 @@ impl WaitingEdits {
         self.line_ends
     }
 
-    /// Writes the records that stand before the next block, which has `len` bytes, and returns what they say.
-    pub fn write(&mut self, len: usize, records: &mut RecordWriter<impl Write>) -> io::Result<Edits> {
+    /// Takes out the edits of the next block, which has `len` bytes.
+    pub fn next_block(&mut self, len: usize) -> Edits {
         let block = self.written..self.written + len as u64;
         let mut edits = Edits { turns: self.turns_in(&block), lines: self.lines_in(&block), ..Edits::default() };
         edits.packets = self.packets_in(block.start + self.line_ends..block.end + self.line_ends + edits.line_ends());
+        (self.written, self.line_ends) = (block.end, self.line_ends + edits.line_ends());
+        edits
+    }
+
+    /// Writes the records that stand before a block.
+    pub fn write(&mut self, edits: &Edits, records: &mut RecordWriter<impl Write>) -> io::Result<()> {
         if !edits.packets.is_empty() {
             records.edits(EditKind::Packets, write_packets(&edits.packets, &mut self.bits))?;
         }
@@ -62,8 +68,7 @@ impl WaitingEdits {
             let kind = EditKind::Lines { size: edits.line_ends() as usize };
             records.edits(kind, write_runs(&edits.lines, &mut self.bits))?;
         }
-        (self.written, self.line_ends) = (block.end, self.line_ends + edits.line_ends());
-        Ok(edits)
+        Ok(())
     }
 
     /// `block` counts with the line ends.

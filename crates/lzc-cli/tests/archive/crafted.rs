@@ -75,7 +75,7 @@ fn packed(bits: &str) -> Vec<u8> {
 }
 
 /// The payload for (run, distance, length) triples in the gamma code.
-fn payload(copies: &[(u64, u64, u64)], literals: &[u8]) -> Vec<u8> {
+pub fn payload(copies: &[(u64, u64, u64)], literals: &[u8]) -> Vec<u8> {
     let mut bits = delta(copies.len() as u64 + 1) + &delta(literals.len() as u64 + 1);
     for stream in 0..3 {
         bits += "00";

@@ -8,13 +8,16 @@ mod crafted;
 mod damage;
 mod disk;
 mod elias;
+mod entries;
 mod io;
 mod limits;
 mod lines;
+mod parts;
 mod patches;
 mod plan;
 mod records;
 mod round_trip;
+mod stores;
 mod window;
 
 use std::fs::File;

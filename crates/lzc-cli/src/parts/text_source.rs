@@ -1,0 +1,183 @@
+//! The two ways to turn phrases into text, behind one interface: following them, and decoding in order.
+
+use std::fmt;
+use std::io::{Read, Seek};
+use std::ops::Range;
+
+use super::blocks::{Block, Blocks, KEPT_PHRASES};
+use super::cost;
+use super::follow::{Allowance, Refusal, Replay, plan};
+use super::shared_file::SharedFile;
+use crate::archive::{DecodeOptions, Event, InOrder};
+use crate::format::{DECODER_MEMORY, Damage, DecodeError, RecordReader};
+
+/// A decoder that is this near, or nearer than it has come, goes on rather than have the way chosen anew.
+pub(super) const NEAR: u64 = 16 << 20;
+/// Following may take this much under any limit, and no more than the second without one.
+const MEMORY: Range<u64> = 8 << 20..4 << 30;
+
+/// How an [`ArchiveReader`](crate::ArchiveReader) has got its bytes so far. It displays as a few words.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Ways {
+    /// The blocks from which only the wanted phrases were taken.
+    pub blocks_followed: u64,
+    /// The blocks that were decoded whole, in order.
+    pub blocks_in_order: u64,
+}
+
+impl fmt::Display for Ways {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let blocks = |count: u64| format!("{count} block{}", if count == 1 { "" } else { "s" });
+        match (self.blocks_followed, self.blocks_in_order) {
+            (0, 0) => formatter.write_str("read no block"),
+            (followed, 0) => write!(formatter, "followed phrases through {}", blocks(followed)),
+            (0, decoded) => write!(formatter, "decoded {} in order", blocks(decoded)),
+            (followed, decoded) => {
+                write!(
+                    formatter,
+                    "followed phrases through {} and decoded {} in order",
+                    blocks(followed),
+                    blocks(decoded)
+                )
+            }
+        }
+    }
+}
+
+type Decoding<R> = Box<InOrder<SharedFile<R>>>;
+
+#[derive(Debug)]
+pub(super) struct TextSource<R> {
+    options: DecodeOptions,
+    way: Way<R>,
+    /// A decoder that stands at the start of this member, which is a patch, and so holds its checked reference.
+    reference: Option<(usize, Decoding<R>)>,
+    pub ways: Ways,
+}
+
+#[derive(Debug)]
+enum Way<R> {
+    Neither,
+    Following(Box<Replay>),
+    /// With the number of the block that it will decode next, and the latest that was asked for.
+    InOrder(Decoding<R>, u64, Block),
+}
+
+impl<R: Read + Seek> TextSource<R> {
+    pub fn new(options: &DecodeOptions) -> Self {
+        let options = DecodeOptions { check_index: false, ..options.clone() };
+        Self { options, way: Way::Neither, reference: None, ways: Ways::default() }
+    }
+
+    pub fn is_in_order(&self) -> bool {
+        matches!(self.way, Way::InOrder(..))
+    }
+
+    /// Drops what an error may have left half done.
+    pub fn reset(&mut self) {
+        (self.way, self.reference) = (Way::Neither, None);
+    }
+
+    /// The time that decoding in order would take from the first member that `first` may need, up to `last`.
+    pub fn time_in_order(&self, blocks: &Blocks<R>, first: &Block, last: &Block) -> u64 {
+        let start = &blocks.layout.members[blocks.member_of(first).chain];
+        let (member, text) = (blocks.member_of(last), last.text.end - start.text.start);
+        let held = member.opening.header.window.min(last.text.end - member.floor).saturating_add(DECODER_MEMORY);
+        let on_disk = if self.options.memory.is_some_and(|limit| held > limit) { text } else { 0 };
+        cost::in_order(last.offset - start.opening.start, text, on_disk)
+    }
+
+    /// Whether a decoder is at work that can well go on to `block`.
+    pub fn is_near(&self, blocks: &Blocks<R>, block: &Block) -> bool {
+        let Way::InOrder(_, _, latest) = &self.way else { return false };
+        let chain = blocks.member_of(block).chain;
+        if blocks.member_of(latest).chain != chain {
+            return block.number == latest.number + 1 && block.member == chain && blocks.layout.faults.is_empty();
+        }
+        let come = latest.text.end - blocks.layout.members[chain].text.start;
+        block.number >= latest.number && block.text.start.saturating_sub(latest.text.end) <= NEAR.max(come)
+    }
+
+    /// Sets out to follow the phrases of the stretches `wanted` in `member`, if that takes no more than `time`.
+    pub fn follow(
+        &mut self,
+        blocks: &mut Blocks<R>,
+        member: usize,
+        wanted: Vec<Range<u64>>,
+        time: u64,
+    ) -> Result<Result<(), Refusal>, DecodeError> {
+        self.way = Way::Neither;
+        self.reference.take_if(|(held_for, _)| *held_for != member);
+        if self.reference.is_none() && blocks.layout.members[member].opening.header.reference.is_some() {
+            let mut decoding = self.decoder_at(blocks, member, Some(DECODER_MEMORY));
+            decoding.next()?;
+            self.reference = Some((member, decoding));
+        }
+        let taken = DECODER_MEMORY + KEPT_PHRASES as u64 + blocks.layout.memory;
+        let memory = self.options.memory.unwrap_or(u64::MAX).saturating_sub(taken).clamp(MEMORY.start, MEMORY.end);
+        let allowance = Allowance { time, memory: memory.min(usize::MAX as u64 / 4) };
+        let plan = match plan(blocks, wanted, self.reference_len(), allowance)? {
+            Ok(plan) => plan,
+            Err(refusal) => return Ok(Err(refusal)),
+        };
+        self.ways.blocks_followed += plan.blocks();
+        self.way = Way::Following(Box::new(Replay::new(plan)?));
+        Ok(Ok(()))
+    }
+
+    /// Decodes in order up to `block`: onwards if the decoder is near, and else from the first member that it may need.
+    pub fn decode_to(&mut self, blocks: &mut Blocks<R>, block: &Block) -> Result<(), DecodeError> {
+        if !self.is_near(blocks, block) {
+            self.reset();
+            blocks.forget_phrases();
+            let chain = blocks.member_of(block).chain;
+            let memory = self.options.memory.map(|limit| limit.saturating_sub(blocks.layout.memory));
+            let next = blocks.layout.members[chain].blocks.start;
+            self.way = Way::InOrder(self.decoder_at(blocks, chain, memory), next, block.clone());
+        }
+        self.go_to(blocks, block)
+    }
+
+    /// Makes the text of `block`, which is the latest or lies after it.
+    pub fn go_to(&mut self, blocks: &mut Blocks<R>, block: &Block) -> Result<(), DecodeError> {
+        let reference_len = self.reference_len();
+        match (&mut self.way, &mut self.reference) {
+            (Way::Following(replay), None) => replay.go_to(blocks, block, 0, &mut |_, _| ()),
+            (Way::Following(replay), Some((_, patch))) => {
+                replay.go_to(blocks, block, reference_len, &mut |offset, bytes| patch.read_reference(offset, bytes))?;
+                patch.check_reference()
+            }
+            (Way::InOrder(decoding, next, latest), _) => {
+                *latest = block.clone();
+                while *next <= block.number {
+                    if let Event::Block { .. } = decoding.next()?.ok_or(Damage::Index.at(block.offset))? {
+                        (*next, self.ways.blocks_in_order) = (*next + 1, self.ways.blocks_in_order + 1);
+                    }
+                }
+                if decoding.block().len() == block.size() { Ok(()) } else { Err(Damage::Index.at(block.offset)) }
+            }
+            (Way::Neither, _) => unreachable!("a pass chooses its way first"),
+        }
+    }
+
+    /// The text of the latest block. If phrases were followed, only its wanted bytes are right.
+    pub fn block(&self) -> &[u8] {
+        match &self.way {
+            Way::Following(replay) => replay.block(),
+            Way::InOrder(decoding, ..) => decoding.block(),
+            Way::Neither => &[],
+        }
+    }
+
+    fn reference_len(&self) -> u64 {
+        self.reference.as_ref().map_or(0, |(_, patch)| patch.reference_len())
+    }
+
+    fn decoder_at(&self, blocks: &Blocks<R>, member: usize, memory: Option<u64>) -> Decoding<R> {
+        let start = blocks.layout.members[member].opening.start;
+        let mut records = RecordReader::starting_at(blocks.file.at(start), start);
+        records.set_readiness(|| true);
+        Box::new(InOrder::new(records, &DecodeOptions { memory, ..self.options.clone() }))
+    }
+}
