@@ -19,7 +19,6 @@ pub use decode_options::DecodeOptions;
 pub use decoder::Decoder;
 pub(crate) use decoder::unpack_note;
 pub use encoder::Encoder;
-#[cfg(feature = "cli")]
 pub(crate) use encoder::Findings;
 pub(crate) use in_order::{Event, InOrder};
 pub use progress::EncodeProgress;

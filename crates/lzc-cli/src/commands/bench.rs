@@ -11,7 +11,7 @@ use serde_json::json;
 
 use super::arguments::Settings;
 use super::compress;
-use super::decompress::Decoding;
+use super::decoding::Decoding;
 use super::files::{self, Input};
 use super::messages::{grouped, json_line, ratio, unicode_name};
 use super::progress::Reporter;

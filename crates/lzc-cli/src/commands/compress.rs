@@ -50,17 +50,29 @@ pub fn run(settings: &Settings) -> Result<()> {
         if let Some(advice) = advice {
             settings.warn(format_args!("{}: {advice}", input.name()));
         }
-        if options.inflate {
-            let (undone, left) = (grouped(findings.streams.undone), grouped(findings.streams.left));
-            settings.explain(format_args!("{}: deflate streams: {undone} undone, {left} left", input.name()));
-        }
-        if settings.options.verbose {
-            let sizes = format!("{} -> {} bytes, ratio {:.2}", grouped(read), grouped(written), ratio(read, written));
-            let cost = format!("{:.2} s, peak {}", start.elapsed().as_secs_f64(), Size(process::peak_resident()));
-            settings.explain(format_args!("{}: {sizes}, {cost}", input.name()));
-        }
+        explain_result(settings, &input.name(), (read, written), findings, start);
         Ok(())
     })
+}
+
+/// What `-v` says of the work since `start`.
+pub fn explain_result(
+    settings: &Settings,
+    name: &str,
+    (read, written): (u64, u64),
+    findings: Findings,
+    start: Instant,
+) {
+    if !settings.options.verbose {
+        return;
+    }
+    if settings.options.inflate {
+        let (undone, left) = (grouped(findings.streams.undone), grouped(findings.streams.left));
+        settings.explain(format_args!("{name}: deflate streams: {undone} undone, {left} left"));
+    }
+    let sizes = format!("{} -> {} bytes, ratio {:.2}", grouped(read), grouped(written), ratio(read, written));
+    let cost = format!("{:.2} s, peak {}", start.elapsed().as_secs_f64(), Size(process::peak_resident()));
+    settings.explain(format_args!("{name}: {sizes}, {cost}"));
 }
 
 /// The encoder's options, with the budget lowered to what this process may have.
@@ -72,7 +84,7 @@ pub fn options(settings: &Settings) -> Result<(Options, Option<Lowered>)> {
     (options.code, options.threads) = (given.code, given.threads);
     (options.engine, options.rightmost_method) = (given.engine, given.rightmost_method);
     (options.window, options.unwrap) = (given.window, !given.no_unwrap);
-    options.inflate = given.inflate;
+    (options.inflate, options.seekable) = (given.inflate, given.seekable);
     options.disk = settings.disk();
     (options.reference, options.spool_directory) = (settings.reference(), Some(process::temporary_directory()));
 

@@ -8,6 +8,7 @@ use serde_json::json;
 use super::arguments::Settings;
 use super::files;
 use super::messages::{json_line, ratio, unicode_name};
+use super::stored;
 use crate::Summary;
 use crate::size::Size;
 
@@ -22,10 +23,11 @@ struct Row {
 pub fn run(settings: &Settings) -> Result<()> {
     let (mut total, mut rows) = (Row::default(), 0);
     let listed = files::for_each(settings, |input, output| {
-        let summary = match input.expected_len() {
-            Some(_) => Summary::of_seekable(&mut *input)?,
-            None => Summary::of(&mut *input)?,
+        let summary = match stored::whole_members(settings, input)? {
+            Some(stretch) => Summary::of_seekable(stretch),
+            None => Summary::of(&mut *input),
         };
+        let summary = summary.map_err(|error| stored::name_torn_tail(input, error.into()))?;
         let row = Row {
             compressed: summary.archive_bytes,
             uncompressed: summary.original_bytes,

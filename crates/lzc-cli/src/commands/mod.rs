@@ -1,23 +1,28 @@
 //! The `lzc` command: one module a subcommand, and what they share.
 
+mod append;
 mod arguments;
 mod bench;
 mod compress;
+mod decoding;
 mod decompress;
 mod exact;
 mod fasta;
 mod files;
 mod list;
+mod list_entries;
 mod manual;
 mod messages;
 mod pairs;
 mod parse;
+mod part;
 mod patch;
 mod progress;
 mod rewindable;
 mod signatures;
 mod sizes;
 mod stats;
+mod stored;
 mod system;
 mod test;
 
@@ -49,9 +54,12 @@ fn run() -> Result<()> {
         Request::Run(settings) => settings,
     };
     match settings.verb {
+        Verb::Compress if let Some(store) = &settings.options.append_to => append::run(&settings, store),
         Verb::Compress => compress::run(&settings),
+        Verb::Decompress if settings.options.names_a_part() => part::run(&settings),
         Verb::Decompress => decompress::run(&settings),
         Verb::Test => test::run(&settings),
+        Verb::List if settings.options.entries => list_entries::run(&settings),
         Verb::List => list::run(&settings),
         Verb::Stats => stats::run(&settings),
         Verb::Parse => parse::run(&settings),

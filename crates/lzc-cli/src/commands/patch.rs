@@ -1,7 +1,7 @@
 //! `--patch-from`: the reference, and the file that must not be lost.
 
 use std::fs::{File, Metadata};
-use std::io::{self, IsTerminal, Read, Seek};
+use std::io::{IsTerminal, Seek};
 use std::os::unix::fs::{FileExt, FileTypeExt, MetadataExt};
 use std::path::Path;
 
@@ -9,10 +9,10 @@ use anyhow::{Context, Result, ensure};
 
 use super::messages::escape;
 use super::signatures::{HEAD_LEN, compressed_format};
-use super::system::process::{Blocking, temporary_directory};
+use super::system::copy::copy_of;
+use super::system::process::Blocking;
 use super::system::start::inherited;
 use crate::Reference;
-use crate::size::Size;
 
 pub struct PatchFrom {
     pub reference: Reference,
@@ -38,10 +38,7 @@ impl PatchFrom {
         ensure!(!file.is_terminal(), "the reference {name} is a terminal");
         let mut copied = 0;
         if !kind.is_file() && !kind.is_block_device() || file.stream_position().is_ok_and(|position| position > 0) {
-            let directory = temporary_directory();
-            (file, copied) = copy_into(&directory, &file, disk.unwrap_or(u64::MAX)).with_context(|| {
-                format!("cannot copy the reference {name} to a temporary file in {}", escape(&directory))
-            })?;
+            (file, copied) = copy_of(&format!("the reference {name}"), Blocking(&file), disk)?;
         }
         let mut start = [0; HEAD_LEN];
         let compressed = file.read_at(&mut start, 0).ok().and_then(|len| compressed_format(&start[..len]));
@@ -78,11 +75,4 @@ impl PatchFrom {
         kind.is_file() && (ours.dev(), ours.ino()) == (other.dev(), other.ino())
             || kind.is_block_device() && ours.file_type() == kind && ours.rdev() == other.rdev()
     }
-}
-
-fn copy_into(directory: &Path, stream: &File, most: u64) -> Result<(File, u64)> {
-    let mut copy = tempfile::tempfile_in(directory)?;
-    let len = io::copy(&mut Blocking(stream).take(most), &mut copy)?;
-    ensure!(len < most || Blocking(stream).read(&mut [0])? == 0, "--disk allows only {}", Size(most));
-    Ok((copy, len))
 }

@@ -3,9 +3,10 @@
 use anyhow::Result;
 
 use super::arguments::Settings;
-use super::decompress::Decoding;
+use super::decoding::Decoding;
 use super::files::{self, Input, Output};
 use super::messages::grouped;
+use super::stored;
 use crate::Summary;
 
 pub fn run(settings: &Settings) -> Result<()> {
@@ -21,9 +22,11 @@ pub fn run(settings: &Settings) -> Result<()> {
 }
 
 fn check_records(settings: &Settings, input: &mut Input, nowhere: &Output) -> Result<()> {
+    stored::whole_members(settings, input)?;
     let (display, len) = (files::display(settings, input, nowhere, "checking"), input.expected_len());
-    let summary = Summary::of_checked(display.reporter().watch(&mut *input, "checking", len))?;
+    let summary = Summary::of_checked(display.reporter().watch(&mut *input, "checking", len));
     drop(display);
+    let summary = summary.map_err(|error| stored::name_torn_tail(input, error.into()))?;
     settings.explain(format_args!(
         "{}: records OK, {} bytes not decoded",
         input.name(),

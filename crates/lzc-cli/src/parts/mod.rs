@@ -23,6 +23,8 @@ pub(crate) use blocks::Blocks;
 pub(crate) use lookup::named_in;
 pub(crate) use pass::Space;
 pub(crate) use ranges::Ranges;
+#[cfg(feature = "cli")]
+pub(crate) use shared_file::sought;
 pub(crate) use survey::Survey;
 pub(crate) use tail::torn_tail;
 pub use text_source::Ways;

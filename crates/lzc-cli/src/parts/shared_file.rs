@@ -53,7 +53,7 @@ impl<R> Seek for SharedFile<R> {
 }
 
 /// Where a seek from `position` leads, in `len` bytes.
-pub(super) fn sought(to: SeekFrom, position: u64, len: u64) -> io::Result<u64> {
+pub(crate) fn sought(to: SeekFrom, position: u64, len: u64) -> io::Result<u64> {
     match to {
         SeekFrom::Start(offset) => Some(offset),
         SeekFrom::Current(offset) => position.checked_add_signed(offset),

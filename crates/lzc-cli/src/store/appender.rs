@@ -7,7 +7,7 @@ use std::ops::Range;
 use super::error::AppendError;
 use super::reach::history_start;
 use super::tail_writer::TailWriter;
-use crate::archive::{DecodeOptions, EncodeProgress, Encoder};
+use crate::archive::{DecodeOptions, EncodeProgress, Encoder, Findings};
 use crate::codes::Code;
 use crate::entries::MAX_NAME;
 use crate::format::{DecodeError, EncodeError, Sequel};
@@ -124,8 +124,12 @@ impl Appender {
 
     /// Ends the member and syncs it, and returns its size. The entries are then stored.
     pub fn commit(self) -> Result<u64, AppendError> {
-        let tail = self.encoder.ok_or(EncodeError::AlreadyFailed)?.finish()?;
-        Ok(tail.commit().map_err(EncodeError::Write)?)
+        self.commit_with_findings().map(|(size, _)| size)
+    }
+
+    pub(crate) fn commit_with_findings(self) -> Result<(u64, Findings), AppendError> {
+        let (tail, findings) = self.encoder.ok_or(EncodeError::AlreadyFailed)?.finish_with_findings()?;
+        Ok((tail.commit().map_err(EncodeError::Write)?, findings))
     }
 }
 

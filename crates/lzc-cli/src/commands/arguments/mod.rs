@@ -125,7 +125,11 @@ pub fn read(mut arguments: Vec<OsString>) -> Result<Request> {
 }
 
 fn settings(subcommand: Option<Verb>, matches: &ArgMatches) -> Result<Settings> {
-    let options = Options::from_arg_matches(matches)?;
+    let mut options = Options::from_arg_matches(matches)?;
+    if options.names_a_part() {
+        // A part cannot take the archive's place.
+        (options.stdout, options.rm) = (true, false);
+    }
     let modes = [(options.list, Verb::List), (options.test, Verb::Test), (options.decompress, Verb::Decompress)];
     let mode = modes.into_iter().find_map(|(given, verb)| given.then_some(verb));
     let verb = subcommand.or(mode).unwrap_or(Verb::Compress);
@@ -138,7 +142,8 @@ fn settings(subcommand: Option<Verb>, matches: &ArgMatches) -> Result<Settings> 
     if let Some(level) = settings.level().filter(|level| verb.is_exact() && !(4..=RIGHTMOST_LEVEL).contains(level)) {
         bail!("-{level} does not go with `lzc {}`, which is always exact", verb.name());
     }
-    let reference = settings.options.patch_from.as_deref().filter(|_| verb != Verb::List && !settings.options.quick);
+    let needs_reference = (verb != Verb::List || settings.options.entries) && !settings.options.quick;
+    let reference = settings.options.patch_from.as_deref().filter(|_| needs_reference);
     settings.patch_from = reference.map(|path| PatchFrom::open(path, settings.options.disk)).transpose()?;
     let for_making = settings.patch_from.as_ref().filter(|_| verb.compresses());
     if let Some(warning) = for_making.and_then(|it| it.uselessness(settings.options.inflate)) {

@@ -151,6 +151,12 @@ pub struct Options {
     pub rebuild: bool,
 }
 
+impl Options {
+    pub fn names_a_part(&self) -> bool {
+        self.range.is_some() || !self.entry.is_empty() || !self.region.is_empty()
+    }
+}
+
 fn one_of<T: Copy + Send + Sync>(
     values: &'static [T],
     name: fn(T) -> &'static str,

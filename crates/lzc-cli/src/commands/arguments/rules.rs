@@ -49,10 +49,11 @@ pub fn use_of(id: &str, verb: Verb) -> Use {
 }
 
 /// An option, those that it excludes, and why.
-const CONFLICTS: [(&str, &[&str], &str); 4] = [
+const CONFLICTS: [(&str, &[&str], &str); 5] = [
     ("region", &["range", "entry"], "a region names its own record and bases"),
     ("append_to", &["stdout", "output"], "the store is the output"),
     ("append_to", &["patch_from"], "the store's earlier entries are the reference"),
+    ("append_to", &["flush_after"], "an entry is stored whole or not at all"),
     ("rebuild", &["fasta", "rightmost", "rightmost_method", "engine"], "it reads a parse and makes none"),
 ];
 
@@ -90,7 +91,8 @@ pub fn check(verb: Verb, options: &Options, matches: &ArgMatches) -> Result<()> 
     );
     let both_read_stdin =
         options.patch_from.as_ref().is_some_and(|it| it == "-") && options.files.iter().any(|it| it == "-");
-    ensure!(!both_read_stdin || verb == Verb::List, "standard input is the reference, so the input must be a file");
+    let ignores_reference = verb == Verb::List && !options.entries;
+    ensure!(!both_read_stdin || ignores_reference, "standard input is the reference, so the input must be a file");
     if let Some(name) = &options.name {
         ensure!(options.append_to.is_some(), "--name names the entry that --append-to adds, and there is none");
         ensure!(!several && !options.recursive, "--name takes one input");

@@ -1,6 +1,6 @@
 //! An input that knows whether it changed while it was read.
 
-use std::fs::{File, Metadata};
+use std::fs::{File, Metadata, TryLockError};
 use std::io::{self, IsTerminal, Read, Seek, SeekFrom};
 use std::os::unix::fs::{FileTypeExt, MetadataExt, OpenOptionsExt};
 use std::path::{Path, PathBuf};
@@ -12,9 +12,10 @@ use super::deadline::Deadline;
 use super::names;
 use super::read_ahead::ReadAhead;
 use super::sparse_reader::SparseReader;
+use super::stretch::Stretch;
 use super::walk::Source;
 use crate::commands::arguments::{Settings, Verb};
-use crate::commands::system::process::{Blocking, blocking, is_readable};
+use crate::commands::system::process::{Blocking, blocking, is_readable, reopen};
 use crate::commands::system::start::inherited;
 
 /// A shorter input is read before a thread would have paid for itself.
@@ -43,6 +44,8 @@ pub struct Input {
     /// As it was before the first read.
     metadata: Metadata,
     expected_len: Option<u64>,
+    /// How many bytes may be read, where more may be appended meanwhile.
+    limit: Option<u64>,
     bytes_read: u64,
 }
 
@@ -81,6 +84,7 @@ impl Input {
             allotment,
             metadata,
             expected_len,
+            limit: None,
             bytes_read: 0,
         })
     }
@@ -112,6 +116,36 @@ impl Input {
     pub fn for_reading_again(&self) -> Option<(File, u64)> {
         let is_stored = self.expected_len.is_some() || self.metadata.file_type().is_block_device();
         is_stored.then(|| Some((self.file.try_clone().ok()?, self.start)))?
+    }
+
+    /// Has a file that is yet to be read end where it ends now, and says whether a writer holds its lock.
+    pub fn end_where_it_ends_now(&mut self) -> io::Result<bool> {
+        if self.metadata.file_type().is_block_device() {
+            self.limit = Some(self.file.seek(SeekFrom::End(0))?.saturating_sub(self.start));
+            self.file.seek(SeekFrom::Start(self.start))?;
+        }
+        if self.expected_len.is_none() {
+            return Ok(false);
+        }
+        // A lock on a descriptor that others share would be theirs too.
+        let is_own = !matches!(self.source, Source::Descriptor(_));
+        let reopened = (!is_own).then(|| reopen(&self.file)).flatten();
+        let lockable = if is_own { Some(&self.file) } else { reopened.as_ref() };
+        let locked = lockable.map(|file| (file, file.try_lock_shared()));
+        self.limit = Some(self.file.metadata()?.len().saturating_sub(self.start));
+        match locked {
+            Some((file, Ok(()))) => file.unlock().map(|()| false),
+            locked => Ok(matches!(locked, Some((_, Err(TryLockError::WouldBlock))))),
+        }
+    }
+
+    pub fn end_after(&mut self, len: u64) {
+        self.limit = Some(len);
+    }
+
+    /// All of an input that has been given an end.
+    pub fn stretch(&self) -> io::Result<Option<Stretch>> {
+        self.limit.map(|len| Ok(Stretch::new(self.file.try_clone()?, self.start..self.start + len))).transpose()
     }
 
     /// A way to ask whether a read would return at once.
@@ -154,9 +188,12 @@ impl Input {
             || kind.is_block_device() && self.metadata.file_type() == kind && self.metadata.rdev() == other.rdev()
     }
 
-    /// Whether a regular file has been written to since it was opened.
+    /// Whether a regular file has been written to since it was opened, other than by an append beyond its given end.
     pub(super) fn was_modified(&self) -> bool {
-        self.expected_len.is_some() && self.file.metadata().is_ok_and(|now| !same_content(&self.metadata, &now))
+        let is_appended =
+            |now: &Metadata| self.limit.is_some_and(|limit| now.len().max(self.metadata.len()) > self.start + limit);
+        let is_modified = |now| !same_content(&self.metadata, &now) && !is_appended(&now);
+        self.expected_len.is_some() && self.file.metadata().is_ok_and(is_modified)
     }
 }
 
@@ -165,7 +202,10 @@ impl Read for Input {
         if let Some(memory) = self.ahead_memory.take_if(|_| self.bytes_read >= SHORTEST_READ_AHEAD) {
             self.ahead = ReadAhead::start(&self.file, memory);
         }
+        let len = self.limit.map_or(u64::MAX, |limit| limit - self.bytes_read).min(buffer.len() as u64) as usize;
+        let buffer = &mut buffer[..len];
         let count = match (&mut self.ahead, &mut self.sparse) {
+            _ if len == 0 => Ok(0),
             (Some(ahead), _) => ahead.read(buffer),
             (None, Some(sparse)) => blocking(&self.file, libc::POLLIN, |file| sparse.read(file, buffer)),
             (None, None) => match &mut self.deadline {
@@ -178,16 +218,6 @@ impl Read for Input {
             return Err(io::Error::other("it has outgrown its share of the memory"));
         }
         Ok(count)
-    }
-}
-
-impl Seek for Input {
-    fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
-        // Whoever seeks skips what is of no interest anyway.
-        if let Some(sparse) = self.sparse.take() {
-            self.file.seek_relative(-(sparse.lead() as i64))?;
-        }
-        self.file.seek(to)
     }
 }
 

@@ -12,11 +12,16 @@ mod rounds;
 mod run;
 mod sparse_reader;
 mod sparse_writer;
+mod store;
+mod stretch;
 mod temporary;
 mod walk;
 
 pub use deadline::FlushIsDue;
 pub use input::Input;
 pub use output::{Output, print};
+pub use removal::Original;
 pub use rounds::{Budget, for_each_at_once};
 pub use run::{display, for_each};
+pub use store::{Addition, Store};
+pub use stretch::Stretch;

@@ -3,7 +3,7 @@
 use std::fs::{self, Metadata};
 use std::io;
 use std::os::unix::fs::MetadataExt;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
 
@@ -12,27 +12,32 @@ use super::input::{Input, same_content, same_file};
 use crate::commands::arguments::Settings;
 use crate::commands::messages::escape;
 
-/// An input that waits for its output to be synced.
-pub struct Removal {
+/// An input that has been read.
+pub struct Original {
     path: PathBuf,
     /// As it was before the first read.
     metadata: Metadata,
     bytes_read: u64,
-    output: NewFile,
 }
 
-/// A removal whose output has been synced, or has failed to be.
-pub struct Synced(Removal, io::Result<()>);
-
-impl Removal {
-    pub fn new(input: &Input, output: NewFile) -> Self {
-        Self { path: input.path().into(), metadata: input.metadata().clone(), bytes_read: input.bytes_read(), output }
+impl Original {
+    pub fn of(input: &Input) -> Self {
+        Self { path: input.path().into(), metadata: input.metadata().clone(), bytes_read: input.bytes_read() }
     }
 
-    /// Syncs the outputs together, which costs little more than one of them would.
-    pub fn sync(removals: Vec<Self>) -> impl Iterator<Item = Synced> {
-        let results = durable::sync(&removals.iter().map(|removal| &removal.output).collect::<Vec<_>>());
-        removals.into_iter().zip(results).map(|(removal, result)| Synced(removal, result))
+    pub fn path(&self) -> &Path {
+        &self.path
+    }
+
+    /// Removes it, unless something would be lost with it.
+    pub fn remove(&self, settings: &Settings) -> Result<()> {
+        let now = fs::symlink_metadata(&self.path).context("not removed")?;
+        if let Some(kind) = unremovable_kind(&now).or(settings.is_reference(&now).then_some("is the reference")) {
+            settings.warn(format_args!("{}: not removed, since it {kind}", escape(&self.path)));
+            return Ok(());
+        }
+        ensure!(self.was_read_whole(&now), "not removed, since it changed while it was read");
+        fs::remove_file(&self.path).context("not removed")
     }
 
     /// Whether the file that `now` describes holds just what was read.
@@ -46,18 +51,32 @@ impl Removal {
     }
 }
 
+/// An input that waits for its output to be synced.
+pub struct Removal {
+    original: Original,
+    output: NewFile,
+}
+
+/// A removal whose output has been synced, or has failed to be.
+pub struct Synced(Removal, io::Result<()>);
+
+impl Removal {
+    pub fn new(input: &Input, output: NewFile) -> Self {
+        Self { original: Original::of(input), output }
+    }
+
+    /// Syncs the outputs together, which costs little more than one of them would.
+    pub fn sync(removals: Vec<Self>) -> impl Iterator<Item = Synced> {
+        let results = durable::sync(&removals.iter().map(|removal| &removal.output).collect::<Vec<_>>());
+        removals.into_iter().zip(results).map(|(removal, result)| Synced(removal, result))
+    }
+}
+
 impl Synced {
-    /// Removes the input, unless something would be lost with it.
     pub fn remove(self, settings: &Settings) -> Result<()> {
         let Self(removal, synced) = self;
         synced.with_context(|| format!("not removed: cannot sync {}", escape(&removal.output.path)))?;
-        let now = fs::symlink_metadata(&removal.path).context("not removed")?;
-        if let Some(kind) = unremovable_kind(&now).or(settings.is_reference(&now).then_some("is the reference")) {
-            settings.warn(format_args!("{}: not removed, since it {kind}", escape(&removal.path)));
-            return Ok(());
-        }
-        ensure!(removal.was_read_whole(&now), "not removed, since it changed while it was read");
-        fs::remove_file(&removal.path).context("not removed")
+        removal.original.remove(settings)
     }
 }
 

@@ -38,11 +38,6 @@ impl SparseReader {
         Ok(count)
     }
 
-    /// How far the file's offset is ahead of what has been given out.
-    pub fn lead(&self) -> u64 {
-        self.hole
-    }
-
     fn look_ahead(&mut self, mut file: &File) -> io::Result<()> {
         let position = file.stream_position()?;
         // The length comes first: whatever is appended after it was taken must not pass for a hole.

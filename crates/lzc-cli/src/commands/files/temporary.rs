@@ -17,7 +17,7 @@ use super::names::directory_of;
 use super::sparse_reader::SparseReader;
 use super::sparse_writer::SparseWriter;
 use crate::commands::system::process::close;
-use crate::commands::system::signals::RemoveOnSignal;
+use crate::commands::system::signals::UndoOnSignal;
 
 const PREFIX: &str = ".lzc-";
 const DIGITS: usize = 16;
@@ -127,14 +127,14 @@ fn copy(mut from: &File, mut to: &File) -> io::Result<()> {
 /// Removes the file of this name when dropped, or when a signal ends the process.
 struct TemporaryName {
     path: PathBuf,
-    _on_signal: RemoveOnSignal,
+    _on_signal: UndoOnSignal,
 }
 
 impl TemporaryName {
     fn create<T>(directory: &Path, create: impl FnOnce(&Path) -> io::Result<T>) -> io::Result<(Self, T)> {
         // The name owes nothing to the destination's, which may be as long as names can be.
         let path = directory.join(format!("{PREFIX}{:0DIGITS$x}", RandomState::new().hash_one(())));
-        let (on_signal, created) = RemoveOnSignal::create(&path, || create(&path))?;
+        let (on_signal, created) = UndoOnSignal::create(&path, || create(&path))?;
         Ok((Self { path, _on_signal: on_signal }, created))
     }
 }

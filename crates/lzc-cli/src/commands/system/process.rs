@@ -60,6 +60,11 @@ pub fn reopen_for_reading(file: &File) -> Option<File> {
     if fcntl_getfl(file).ok()? & OFlags::RWMODE != OFlags::WRONLY {
         return file.try_clone().ok();
     }
+    reopen(file)
+}
+
+/// The same regular file, opened anew for reading.
+pub fn reopen(file: &File) -> Option<File> {
     #[cfg(target_vendor = "apple")]
     let path = rustix::fs::getpath(file).ok()?.into_string().ok()?;
     #[cfg(not(target_vendor = "apple"))]

@@ -1,7 +1,9 @@
-//! Ending by a signal without leaving a temporary file behind.
+//! Ending by a signal without leaving a temporary file, or half an append, behind.
 #![allow(unsafe_code)]
 
 use std::ffi::{CString, c_int};
+use std::fs::File;
+use std::os::fd::{AsRawFd, RawFd};
 use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
 use std::sync::{Mutex, Once, PoisonError};
@@ -9,8 +11,20 @@ use std::{io, mem, ptr};
 
 use super::start::{action_of, ignored_sigpipe};
 
-/// The files to remove if a signal comes. A thread holds the lock only while its signals are blocked.
-static DOOMED: Mutex<Vec<CString>> = Mutex::new(Vec::new());
+/// What to undo if a signal comes. A thread holds the lock only while its signals are blocked.
+static DOOMED: Mutex<Vec<Undo>> = Mutex::new(Vec::new());
+
+#[derive(Clone, PartialEq, Eq)]
+enum Undo {
+    Remove(CString),
+    /// The thread `writer` writes from `start` on, in a file that had only zeros from there to `len`.
+    Cut {
+        file: RawFd,
+        start: libc::off_t,
+        len: libc::off_t,
+        writer: usize,
+    },
+}
 
 /// The signals that ask a process to end. The first process of a container gets them only if it has a handler.
 const REQUESTS: [c_int; 5] = [libc::SIGHUP, libc::SIGINT, libc::SIGQUIT, libc::SIGTERM, libc::SIGXCPU];
@@ -66,8 +80,22 @@ extern "C" fn clean_up_and_end(signal: c_int) {
     unsafe {
         for _ in 0..MILLISECONDS_OF_PATIENCE {
             if let Ok(doomed) = DOOMED.try_lock() {
-                for name in doomed.iter() {
-                    libc::unlink(name.as_ptr());
+                let other_writer = doomed.iter().find_map(|undo| match *undo {
+                    Undo::Cut { writer, .. } if writer != libc::pthread_self() as usize => Some(writer),
+                    _ => None,
+                });
+                if let Some(writer) = other_writer {
+                    // It could write on after a cut by this thread, so it must make the cut itself.
+                    drop(doomed);
+                    libc::pthread_kill(writer as libc::pthread_t, signal);
+                    libc::poll(ptr::null_mut(), 0, MILLISECONDS_OF_PATIENCE as c_int);
+                    break;
+                }
+                for undo in doomed.iter() {
+                    match *undo {
+                        Undo::Remove(ref name) => libc::unlink(name.as_ptr()),
+                        Undo::Cut { file, start, len, .. } => libc::ftruncate(file, start) | libc::ftruncate(file, len),
+                    };
                 }
                 // The lock stays taken, so that no thread creates another file.
                 mem::forget(doomed);
@@ -88,7 +116,7 @@ extern "C" fn clean_up_and_end(signal: c_int) {
 }
 
 /// Runs `change` as one step, as far as the handler can tell.
-fn with_doomed<T>(change: impl FnOnce(&mut Vec<CString>) -> T) -> T {
+fn with_doomed<T>(change: impl FnOnce(&mut Vec<Undo>) -> T) -> T {
     // SAFETY: zeros are a valid `sigset_t`, and the mask is only this thread's.
     let before = unsafe {
         let (mut all, mut before) = (mem::zeroed(), mem::zeroed());
@@ -102,22 +130,34 @@ fn with_doomed<T>(change: impl FnOnce(&mut Vec<CString>) -> T) -> T {
     result
 }
 
-/// While it lives, a signal that ends the process removes a file first.
-pub struct RemoveOnSignal(CString);
+/// While it lives, a signal that ends the process undoes something first.
+pub struct UndoOnSignal(Undo);
 
-impl RemoveOnSignal {
-    /// Has `create` make the file, with no moment at which a signal would miss it.
+impl UndoOnSignal {
+    /// Has `create` make a file that is to be removed, with no moment at which a signal would miss it.
     pub fn create<T>(path: &Path, create: impl FnOnce() -> io::Result<T>) -> io::Result<(Self, T)> {
+        Self::after(Undo::Remove(CString::new(path.as_os_str().as_bytes())?), create)
+    }
+
+    /// Takes back what this thread will write to `file` from `start` on. The file must stay open meanwhile.
+    pub fn cut(file: &File, start: u64) -> io::Result<Self> {
+        let offset = |offset: u64| libc::off_t::try_from(offset).map_err(|_| io::ErrorKind::FileTooLarge);
+        let (start, len) = (offset(start)?, offset(file.metadata()?.len())?);
+        // SAFETY: no preconditions.
+        let writer = unsafe { libc::pthread_self() } as usize;
+        Ok(Self::after(Undo::Cut { file: file.as_raw_fd(), start, len, writer }, || Ok(()))?.0)
+    }
+
+    fn after<T>(undo: Undo, step: impl FnOnce() -> io::Result<T>) -> io::Result<(Self, T)> {
         static CATCHING: Once = Once::new();
         CATCHING.call_once(catch_the_rest);
-        let name = CString::new(path.as_os_str().as_bytes())?;
-        let created = with_doomed(|doomed| create().inspect(|_| doomed.push(name.clone())))?;
-        Ok((Self(name), created))
+        let outcome = with_doomed(|doomed| step().inspect(|_| doomed.push(undo.clone())))?;
+        Ok((Self(undo), outcome))
     }
 }
 
-impl Drop for RemoveOnSignal {
+impl Drop for UndoOnSignal {
     fn drop(&mut self) {
-        with_doomed(|doomed| doomed.retain(|name| *name != self.0));
+        with_doomed(|doomed| doomed.retain(|undo| *undo != self.0));
     }
 }
