@@ -38,7 +38,7 @@ fn with_corpus_file(name: &str) -> Sandbox {
 /// Pieces of 1 MiB that are part random, part text, and all different.
 fn pieces(len: u64) -> impl Iterator<Item = Vec<u8>> {
     let prose = texts::prose(3 << 18);
-    (0..len / MIB).map(move |index| [&texts::random(1 << 18, index), &prose[..]].concat())
+    (0..len / MIB).map(move |index| [&texts::random(index, 1 << 18), &prose[..]].concat())
 }
 
 /// What a stream cost on its way through a compressor and a decompressor.
@@ -88,7 +88,7 @@ fn a_5_gib_pipe_comes_back_under_a_cap_of_1_gib() {
 #[test]
 #[ignore = "large"]
 fn six_gib_of_random_bytes_twice_are_stored_once_under_256m() {
-    let once = (0..6 * GIB / MIB).map(|seed| texts::random(MIB as usize, seed));
+    let once = (0..6 * GIB / MIB).map(|seed| texts::random(seed, MIB as usize));
     let passage = through_pipes("-1 --window all", 256 * MIB, || once.clone().chain(once.clone()));
     assert!(passage.archive_bytes <= 6 * GIB / 100 * 101);
 }
@@ -98,7 +98,7 @@ fn six_gib_of_random_bytes_twice_are_stored_once_under_256m() {
 fn a_stream_of_30_gb_has_the_peak_and_the_ratio_of_one_of_3_gb() {
     // Each piece is the one before with a new passage, so that what is new comes at an even pace.
     let versions = |len: u64| {
-        let (mut piece, mut rng) = (texts::random(MIB as usize, 1), fastrand::Rng::with_seed(2));
+        let (mut piece, mut rng) = (texts::random(1, MIB as usize), fastrand::Rng::with_seed(2));
         (0..len / MIB).map(move |_| {
             let start = rng.usize(..piece.len() - 30_000);
             rng.fill(&mut piece[start..start + 30_000]);
@@ -115,7 +115,7 @@ const GAP: u64 = 4 * GIB + MIB;
 /// A sandbox with `block`, 1 MiB of random bytes that are not zero, and a sparse `t`: the block, zeros, and the block.
 fn with_distant_repeat() -> Sandbox {
     let sandbox = Sandbox::new();
-    let block: Vec<_> = texts::random(MIB as usize, 1).into_iter().map(|byte| byte.max(1)).collect();
+    let block: Vec<_> = texts::random(1, MIB as usize).into_iter().map(|byte| byte.max(1)).collect();
     sandbox.write("block", &block);
     let file = File::create(sandbox.path("t")).unwrap();
     [0, MIB + GAP].into_iter().for_each(|offset| file.write_all_at(&block, offset).unwrap());

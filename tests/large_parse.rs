@@ -92,7 +92,7 @@ fn the_prefix_free_engine_finds_the_known_rightmost_distances() {
 #[ignore = "large"]
 fn few_letters_are_parsed_within_their_caps_as_the_suffix_array_does() {
     const LEN: usize = 200_000_000;
-    let (sandbox, noise) = (Sandbox::new(), texts::random(LEN, 1));
+    let (sandbox, noise) = (Sandbox::new(), texts::random(1, LEN));
     let mut bases: Vec<u8> = noise.iter().map(|byte| b"ACGT"[usize::from(byte % 4)]).collect();
     bases.iter_mut().step_by(1000).zip(&noise).for_each(|(base, &byte)| *base = byte);
     let sixteen = noise.iter().map(|byte| b'a' + byte % 16).collect();
@@ -149,7 +149,7 @@ fn series_ten_times_through_a_pipe_has_one_phrase_more() {
 #[ignore = "large"]
 fn a_source_beyond_4_gib_is_found() {
     let sandbox = Sandbox::new();
-    let [filler, last] = [1, 2].map(|seed| texts::random(MIB as usize, seed));
+    let [filler, last] = [1, 2].map(|seed| texts::random(seed, MIB as usize));
     sandbox.write("filler", filler.repeat(100));
     sandbox.write("last", last.repeat(2));
     for sources in ["", "--rightmost"] {

@@ -81,7 +81,7 @@ fn damage_and_truncation_are_told_apart_and_located() {
 
 #[test]
 fn what_follows_an_archive_is_passed_through() {
-    let (sandbox, long) = (Sandbox::new(), texts::random(700_000, 1));
+    let (sandbox, long) = (Sandbox::new(), texts::random(1, 700_000));
     let tails: [&[u8]; 6] = [b"x", b"two\n", b"\x89", b"\x89LZ", b"\x89LZH is no magic", &texts::prose(400_000)];
     for (text, tail) in [&b""[..], b"one\n", &long].into_iter().flat_map(|text| tails.map(|tail| (text, tail))) {
         sandbox.write("text", text);

@@ -24,7 +24,7 @@ fn with_text(text: &[u8]) -> Sandbox {
 /// Noise that fills the history and the table of anchors, and then text that takes all that the level may have.
 fn full_history_then_text(level: u32) {
     let len = smallest_window(level) as usize + level as usize * M;
-    let sandbox = with_text(&[texts::random(len, level.into()), texts::prose(M), texts::bases(M / 2, 1)].concat());
+    let sandbox = with_text(&[texts::random(level.into(), len), texts::prose(M), texts::bases(1, M / 2)].concat());
     stays_under(CAP, &sandbox, &format!("-{level}"), if level.is_multiple_of(2) { "t" } else { "<(cat t)" });
     assert!(sandbox.read("t.lzc").len() <= len + M);
 }
@@ -41,7 +41,7 @@ for_each_level!(level_1: 1, level_2: 2, level_3: 3, level_4: 4, level_5: 5, leve
 fn zeros_and_then_a_tail_of_any_length() {
     let sandbox = Sandbox::new();
     for (level, zeros, tail) in [(1, 31, 9), (3, 70, 5), (4, 9, 3), (6, 33, 2), (8, 20, 2), (9, 64, 1)] {
-        sandbox.write("tail", [texts::random(tail * M / 2, 1), texts::bases(tail * M / 2, 2)].concat());
+        sandbox.write("tail", [texts::random(1, tail * M / 2), texts::bases(2, tail * M / 2)].concat());
         sandbox.run(&format!("rm -f t; truncate -s {zeros}M t; cat tail >> t")).silent();
         stays_under(CAP, &sandbox, &format!("-{level}"), "t");
     }
@@ -49,7 +49,7 @@ fn zeros_and_then_a_tail_of_any_length() {
 
 #[test]
 fn very_many_short_repeats() {
-    let (stock, mut rng) = (texts::random(M / 4, 1), fastrand::Rng::with_seed(2));
+    let (stock, mut rng) = (texts::random(1, M / 4), fastrand::Rng::with_seed(2));
     let passages: Vec<_> = (0..400_000).map(|_| &stock[rng.usize(..M / 4 - 100)..][..rng.usize(70..100)]).collect();
     let sandbox = with_text(&[&stock[..], &passages.concat()].concat());
     for options in ["-1", "-3", "-4"] {
@@ -67,7 +67,7 @@ fn very_many_short_records_of_wrapped_lines() {
 
 #[test]
 fn repeats_on_the_disk_and_in_a_reference() {
-    let old = texts::random(40 * M, 1);
+    let old = texts::random(1, 40 * M);
     let moved: Vec<_> = old.rchunks(50_001).collect();
     let sandbox = with_text(&[&old[..], &moved.concat(), &texts::prose(M / 2)].concat());
     sandbox.write("old", old);
@@ -83,7 +83,7 @@ fn repeats_on_the_disk_and_in_a_reference() {
 
 #[test]
 fn many_threads_under_a_wider_cap() {
-    let sandbox = with_text(&[texts::random(70 * M, 1), texts::bases(12 * M, 2)].concat());
+    let sandbox = with_text(&[texts::random(1, 70 * M), texts::bases(2, 12 * M)].concat());
     for options in ["-1", "-3"] {
         stays_under(101 * MIB, &sandbox, options, "<(cat t)");
     }
@@ -101,7 +101,7 @@ fn the_longest_input_that_is_parsed_whole_and_the_next() {
 
 #[test]
 fn the_address_space_is_enough_too() {
-    let sandbox = with_text(&[texts::random(70 * M, 1), texts::prose(M)].concat());
+    let sandbox = with_text(&[texts::random(1, 70 * M), texts::prose(M)].concat());
     for (limit, options) in [(100, "-1 -T4"), (110, "-3 -T2 --window all"), (105, "-6 -T2"), (120, "-9 -T3")] {
         let script = format!("ulimit -v {}; cat t | lzc -q {options} | lzc -d | cmp - t", limit << 10);
         sandbox.run(&script).silent();

@@ -7,8 +7,8 @@ use crate::support::{Expect, Sandbox, finish, texts};
 /// A sandbox whose `t` has wrapped lines and noise, then more than `--memory 64M` holds, and then the same again.
 fn with_far_repeat() -> Sandbox {
     let sandbox = Sandbox::new();
-    sandbox.write("part", [texts::fasta(100_000, 3), texts::random(300_000, 1)].concat());
-    sandbox.write("filler", texts::random(9973, 2).repeat(4500));
+    sandbox.write("part", [texts::fasta(100_000, 3), texts::random(1, 300_000)].concat());
+    sandbox.write("filler", texts::random(2, 9973).repeat(4500));
     sandbox.run("truncate -s +3M filler && cat part filler part > t && rm part filler").silent();
     sandbox.run("TMPDIR=none lzc -1 --memory 64M --window all t").silent();
     sandbox
@@ -77,7 +77,7 @@ fn a_missing_or_full_spool_is_named_and_nothing_is_lost() {
 #[test]
 fn an_input_that_changes_before_its_second_read_is_an_error() {
     let sandbox = Sandbox::new();
-    sandbox.write("t", texts::random(40 << 20, 1).repeat(2));
+    sandbox.write("t", texts::random(1, 40 << 20).repeat(2));
     // The run cannot get further than its pipe holds while the start of the input is changed.
     let reader = "head -c 1 > /dev/null; dd if=/dev/zero of=t bs=100k count=1 seek=1 conv=notrunc status=none; wc -c";
     let script = format!("lzc -1c -T1 --memory 64M --window all t | ({reader})");
@@ -88,7 +88,7 @@ fn an_input_that_changes_before_its_second_read_is_an_error() {
 fn a_run_that_is_killed_leaves_no_spool() {
     let sandbox = Sandbox::new();
     let mut child = sandbox.start("env TMPDIR=. lzc -1 --memory 64M --window all");
-    child.stdin.as_mut().unwrap().write_all(&texts::random(9973, 1).repeat(6000)).unwrap();
+    child.stdin.as_mut().unwrap().write_all(&texts::random(1, 9973).repeat(6000)).unwrap();
     sandbox.await_temporary(&mut child);
     child.kill().unwrap();
     finish(child).interrupted();

@@ -59,7 +59,7 @@ fn a_small_text_gives_the_values_worked_out_on_paper() {
 
 #[test]
 fn every_engine_method_and_format_agrees_with_brute_force() {
-    let (sandbox, text) = (Sandbox::new(), [texts::prose(3000), texts::random(500, 1), vec![0; 300]].concat());
+    let (sandbox, text) = (Sandbox::new(), [texts::prose(3000), texts::random(1, 500), vec![0; 300]].concat());
     sandbox.write("t", &text);
     let pairs = brute_force(&text);
     for engine in ENGINES {
@@ -128,7 +128,7 @@ fn a_repetitive_pipe_may_be_larger_than_the_budget() {
 #[test]
 fn progress_shows_the_share_that_is_new() {
     let sandbox = Sandbox::new();
-    sandbox.write("t", texts::random(100_000, 1).repeat(10));
+    sandbox.write("t", texts::random(1, 100_000).repeat(10));
     // The pipe stays open until the line has come.
     let wait = "for _ in $(seq 3000); do grep -qs '976.6 KiB' log && break; sleep 0.1; done";
     let log = sandbox.run(&format!("{{ cat t; {wait}; }} | lzc stats --progress 2> log > out; cat log")).text();
@@ -194,7 +194,7 @@ fn other_formats_are_named() {
 
 #[test]
 fn a_parse_in_any_format_rebuilds_its_text() {
-    let (sandbox, text) = (Sandbox::new(), [texts::prose(30_000), texts::random(5000, 1), vec![0; 300]].concat());
+    let (sandbox, text) = (Sandbox::new(), [texts::prose(30_000), texts::random(1, 5000), vec![0; 300]].concat());
     sandbox.write("t", &text);
     for format in ["text", "u64", "u40"] {
         assert!(
@@ -260,7 +260,7 @@ fn stats_gives_one_object_a_file() {
 fn the_elias_sizes_are_those_of_real_archives() {
     let sandbox = Sandbox::new();
     // No block, a stored one, a coded one, and several of which the last has no literal.
-    let texts = [Vec::new(), texts::random(3000, 1), texts::sample(), texts::prose(1 << 20)];
+    let texts = [Vec::new(), texts::random(1, 3000), texts::sample(), texts::prose(1 << 20)];
     for (text, sources) in texts.into_iter().map(|text| (text, "")).chain([(texts::sample(), "--rightmost")]) {
         sandbox.write("a", text);
         let stats = &sandbox.run(&format!("lzc stats --json {sources} a")).json()[0];

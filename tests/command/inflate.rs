@@ -32,7 +32,7 @@ fn gzip_files_cost_what_their_contents_do_alone_or_in_a_tar() {
 #[test]
 fn a_stream_that_is_longer_than_memory_stays_under_the_cap() {
     let sandbox = with_gzip();
-    sandbox.write("noise", texts::random(5 << 20, 1));
+    sandbox.write("noise", texts::random(1, 5 << 20));
     sandbox.run("(head -c 80M /dev/zero; cat noise t) | gzip -1 > long").silent();
     let compressing = sandbox.peak_of("-1c -T16 --memory 64M --inflate long > long.lzc");
     let decompressing = sandbox.peak_of("-dcf -T16 --memory 64M long.lzc > back");
@@ -44,7 +44,7 @@ fn a_stream_that_is_longer_than_memory_stays_under_the_cap() {
 fn only_a_terminal_is_told_that_the_input_is_compressed() {
     let (sandbox, mut terminal) = (with_gzip(), Terminal::new());
     sandbox.write("t.xz", b"\xfd7zXZ\0 and so on");
-    sandbox.write("noise", texts::random(100_000, 1));
+    sandbox.write("noise", texts::random(1, 100_000));
     sandbox
         .run("gzip -k noise && tar cf mostly t.gz noise.gz && tar cf partly t.gz t && lzc -c t.gz t.xz > out")
         .silent();

@@ -32,7 +32,7 @@ fn standard_input_is_read_from_where_it_stands() {
 
 #[test]
 fn non_blocking_pipes_are_waited_for() {
-    let (sandbox, data) = (Sandbox::new(), texts::random(300_000, 1));
+    let (sandbox, data) = (Sandbox::new(), texts::random(1, 300_000));
     let ((their_input, mut feed), (mut drain, their_output)) = (std::io::pipe().unwrap(), std::io::pipe().unwrap());
     unix::set_nonblocking(&their_input);
     unix::set_nonblocking(&their_output);

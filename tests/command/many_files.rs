@@ -74,7 +74,7 @@ fn a_file_that_needs_more_than_its_share_is_done_alone() {
 fn the_files_share_one_budget() {
     let sandbox = Sandbox::new();
     sandbox.run("mkdir d && mkfifo pause").silent();
-    (0..8).for_each(|index| sandbox.write(format!("d/{index}"), texts::random(2 * MIB as usize, index)));
+    (0..8).for_each(|index| sandbox.write(format!("d/{index}"), texts::random(index, 2 * MIB as usize)));
     let mut child = sandbox.start("lzc -T8 --memory 120M -r d pause");
     let peak = sandbox.peak_at_pause(&mut child);
     finish(child).silent();

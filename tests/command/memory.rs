@@ -42,7 +42,7 @@ fn a_lowered_budget_is_mentioned_only_when_it_changes_the_archive() {
 #[test]
 fn what_was_compressed_under_ulimit_decompresses_under_it() {
     let sandbox = Sandbox::new();
-    sandbox.write("t", texts::random(100_000, 1).repeat(1000));
+    sandbox.write("t", texts::random(1, 100_000).repeat(1000));
     sandbox.run("ulimit -v 120000; lzc -1 -T8 t").warns("`ulimit -v` allows");
     sandbox.run("ulimit -v 120000; lzc -dc t.lzc | cmp - t").silent();
     sandbox.run("ulimit -v 120000; head -c 1000000 t | lzc -q -T8 --engine compact | lzc -t").silent();
@@ -71,7 +71,7 @@ fn both_versions_of_the_format_decode_under_any_limit() {
 #[test]
 fn the_plan_says_what_will_be_taken() {
     let sandbox = Sandbox::new();
-    sandbox.write("t", [texts::prose(1 << 20), texts::bases(1 << 20, 1)].concat());
+    sandbox.write("t", [texts::prose(1 << 20), texts::bases(1, 1 << 20)].concat());
     for level in [1, 3, 6, 7, 9] {
         let peak = sandbox.peak_of(&format!("-vc{level} -T2 t > /dev/null 2> said")) as f64 / MIB as f64;
         let said = String::from_utf8(sandbox.read("said")).unwrap();

@@ -6,7 +6,7 @@ use crate::support::{Expect, Sandbox, finish, kernel, outcome, texts};
 
 /// A sandbox with `old`, `new`, and the patch `p.lzc` from one to the other.
 fn with_patch() -> Sandbox {
-    let (sandbox, old) = (Sandbox::new(), texts::random(100_001, 1));
+    let (sandbox, old) = (Sandbox::new(), texts::random(1, 100_001));
     sandbox.write("new", [&old[60_000..], b"a change", &old[..50_000]].concat());
     sandbox.write("old", old);
     sandbox.run("lzc --patch-from old new -o p.lzc").silent();
@@ -47,7 +47,7 @@ fn the_reference_and_the_input_cannot_share_a_pipe() {
 #[test]
 fn a_missing_or_wrong_reference_is_refused_before_any_output() {
     let sandbox = with_patch();
-    sandbox.write("other", texts::random(100_001, 2));
+    sandbox.write("other", texts::random(2, 100_001));
     let hash = sandbox.run("lzc list --json p.lzc").json()[0]["reference"]["xxh3"].as_str().unwrap().to_owned();
     for verb in ["-d --rm", "-dc", "-dcf", "-t"] {
         for (option, words) in [
@@ -92,7 +92,7 @@ fn the_reference_is_not_overwritten_or_removed_by_mistake() {
 
 #[test]
 fn a_reference_larger_than_memory_is_read_in_place_and_must_not_change() {
-    let (sandbox, start) = (Sandbox::new(), texts::random(2 << 20, 1));
+    let (sandbox, start) = (Sandbox::new(), texts::random(1, 2 << 20));
     sandbox.write("new", &start[1..]);
     sandbox.write("old", start);
     sandbox.run("truncate -s 70M old").silent();

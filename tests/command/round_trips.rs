@@ -22,7 +22,7 @@ fn round_trip(text: &[u8], options: &str) -> Sandbox {
 
 #[test]
 fn every_length_up_to_300_comes_back_through_files_and_pipes() {
-    let (sandbox, text) = (Sandbox::new(), [texts::random(20, 1), texts::fibonacci(11), texts::prose(200)].concat());
+    let (sandbox, text) = (Sandbox::new(), [texts::random(1, 20), texts::fibonacci(11), texts::prose(200)].concat());
     let write_all = || (0..=300).for_each(|len| sandbox.write(format!("{len:03}"), &text[..len]));
     write_all();
     let joined: Vec<u8> = (0..=300).flat_map(|len| text[..len].to_vec()).collect();
@@ -57,7 +57,7 @@ fn lengths_around_a_window_come_back() {
 
 #[test]
 fn the_archive_is_the_same_from_a_file_or_a_pipe_on_any_number_of_threads() {
-    let text = [texts::prose(150_000), texts::random(50_000, 1)].concat().repeat(2);
+    let text = [texts::prose(150_000), texts::random(1, 50_000)].concat().repeat(2);
     for options in ["-1", "-2", "-3", "-4", "-5", "-6", "-7", "-8", "-9", "--engine compact", "-7 --engine compact"] {
         let sandbox = round_trip(&text, options);
         sandbox.run(&format!("for n in 1 3 999; do lzc {options} -T$n -c t | cmp - t.lzc || exit; done")).silent();
@@ -66,7 +66,7 @@ fn the_archive_is_the_same_from_a_file_or_a_pipe_on_any_number_of_threads() {
 
 #[test]
 fn an_archive_flows_through_a_pipe_that_is_still_open() {
-    let (sandbox, text) = (Sandbox::new(), texts::random(24 << 20, 1));
+    let (sandbox, text) = (Sandbox::new(), texts::random(1, 24 << 20));
     let mut child = sandbox.shell("lzc -1 -T2 --memory 64M | lzc -d").stdin(Stdio::piped()).spawn().unwrap();
     let (mut feed, mut restored) = (child.stdin.take().unwrap(), child.stdout.take().unwrap());
     let (mut back, (flowed, has_flowed)) = (vec![0; 1 << 20], mpsc::channel());

@@ -57,8 +57,8 @@ fn progress_can_be_asked_for_anywhere() {
 #[test]
 fn only_a_terminal_is_told_what_a_wider_window_would_save() {
     let (sandbox, mut terminal) = (Sandbox::new(), Terminal::new());
-    sandbox.write("far", texts::random(3 << 20, 1).repeat(2));
-    sandbox.write("new", texts::random(6 << 20, 1));
+    sandbox.write("far", texts::random(1, 3 << 20).repeat(2));
+    sandbox.write("new", texts::random(1, 6 << 20));
     let hint = "it repeats beyond the window of 1 MiB; --window all would save about 3 MiB";
     let scripts = ["lzc -c far", "cat far | lzc", "lzc -qc far", "lzc -c new", "lzc -c far --window all"];
     for (script, lines) in scripts.into_iter().zip([1, 1, 0, 0, 0]) {

@@ -7,7 +7,6 @@ mod changes;
 mod features;
 mod golden;
 mod golden_files;
-mod inputs;
 mod portable;
 mod product;
 mod reseal;
@@ -16,6 +15,7 @@ mod sizes;
 
 use features::Features;
 use product::lzc_decode;
+use test_texts::pinned as inputs;
 
 fn second_decode(archive: &[u8], reference: Option<&[u8]>, seen: &mut Features) -> second::Result<Vec<u8>> {
     let mut out = Vec::new();

@@ -3,7 +3,6 @@
 
 #[cfg(target_os = "linux")]
 pub mod kernel;
-pub mod texts;
 pub mod unix;
 
 use std::fs::{self, File};
@@ -14,6 +13,7 @@ use std::time::{Duration, Instant};
 
 use assert_cmd::assert::{Assert, OutputAssertExt};
 use serde_json::Value;
+pub use test_texts as texts;
 
 pub const LZC: &str = env!("CARGO_BIN_EXE_lzc");
 pub const MIB: u64 = 1 << 20;

@@ -1,14 +1,11 @@
 //! What a plan promises, against what is really held. The count is of the whole process, so each test starts its own.
 
-#[path = "support/texts.rs"]
-mod texts;
-
 use std::process::Command;
 use std::{env, io};
 
 use lz_core::internal::most_held;
 use lzc_cli::{Code, DEFAULT_MEMORY, DecodeOptions, Decoder, Encoder, MIN_MEMORY, Options, Plan, Summary};
-use texts::{genomes, mixed, random};
+use test_texts::{genomes, mixed, random};
 
 const MIB: usize = 1 << 20;
 /// The least that a plan must leave for what is not counted: the program, its stacks and its heap.

@@ -197,6 +197,8 @@ fn push_over(repeats: &mut Vec<Repeat>, mut new: Repeat, min_len: usize) {
 
 #[cfg(test)]
 mod tests {
+    use test_texts::random;
+
     use super::*;
 
     const BATCH: usize = 4 * CHUNK;
@@ -225,12 +227,6 @@ mod tests {
             covered = repeat.end();
         }
         (repeats, finder)
-    }
-
-    fn random(seed: u64, len: usize) -> Vec<u8> {
-        let mut bytes = vec![0; len];
-        fastrand::Rng::with_seed(seed).fill(&mut bytes);
-        bytes
     }
 
     #[test]

@@ -6,7 +6,7 @@ use libz_sys as z;
 use lzc_cli::{Code, DecodeError, Decoder, Encoder, MIN_MEMORY, Options, Summary};
 
 use crate::deflaters::{Zlib, bgzf, gzip_member, libdeflate, zip_entry};
-use crate::texts::{genomes, wrapped};
+use crate::texts::{genomes, words, wrapped};
 use crate::{MIB, compress, decode, decode_on, decoding_within, mixed, options, random, unbounded};
 
 fn inflating() -> Options {
@@ -24,18 +24,6 @@ fn inflated(input: &[u8], options: &Options) -> (Vec<u8>, [u64; 2]) {
     assert!(decode(&archive).unwrap() == input);
     assert_eq!(Summary::of(&archive[..]).unwrap().original_bytes, input.len() as u64);
     (archive, [streams.undone, streams.left])
-}
-
-/// Words, some far commoner than others: their chains are long, so every setting of a writer shows.
-fn words(seed: u64, len: usize) -> Vec<u8> {
-    let (mut rng, mut text) = (fastrand::Rng::with_seed(seed), Vec::new());
-    while text.len() < len {
-        let bits = rng.u32(1..12);
-        let mut word = fastrand::Rng::with_seed(rng.u64(..1 << bits));
-        text.extend((0..word.usize(2..9)).map(|_| word.lowercase() as u8).chain([b' ']));
-    }
-    text.truncate(len);
-    text
 }
 
 /// A text that is longer than a packet, and quick to deflate.

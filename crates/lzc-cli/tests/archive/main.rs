@@ -1,8 +1,5 @@
 //! The encoder and the decoder, through their public interface.
 
-#[path = "../support/texts.rs"]
-mod texts;
-
 mod adaptive;
 mod crafted;
 mod damage;
@@ -25,7 +22,7 @@ use std::io::Write;
 use std::path::Path;
 
 use lzc_cli::{Code, DecodeError, DecodeOptions, Decoder, Encoder, Options};
-use texts::{mixed, random};
+use test_texts::{self as texts, mixed, random};
 
 const MIB: usize = 1 << 20;
 /// What a decoder takes beside its history.

@@ -7,7 +7,7 @@ use lzc_cli::{ArchiveReader, Code, Damage, DecodeError, DecodeOptions, Options, 
 
 use crate::crafted::Member;
 use crate::records::{STREAMS, blocks, records};
-use crate::texts::{bases, echoes, genomes, wrapped};
+use crate::texts::{bases, echoes, genomes, versions, wrapped};
 use crate::{CODES, MIB, compress, decoding_within, mixed, options, random};
 
 pub type Parts<'a> = ArchiveReader<Cursor<&'a [u8]>>;
@@ -44,20 +44,6 @@ pub fn agrees(reader: &mut Parts, text: &[u8], rounds: usize) {
             assert!(bytes == expected, "{range:?}");
         }
     }
-}
-
-/// Versions of one text, each with a few changes from the last.
-pub fn versions(seed: u64, len: usize, count: usize) -> Vec<Vec<u8>> {
-    let mut rng = fastrand::Rng::with_seed(seed);
-    let next = |last: &Vec<u8>| {
-        let mut version = last.clone();
-        for _ in 0..5 {
-            let at = rng.usize(..version.len() - 20);
-            version.splice(at..at + rng.usize(..20), random(rng.u64(..), rng.usize(..20)));
-        }
-        Some(version)
-    };
-    std::iter::successors(Some(mixed(seed, len)), next).take(count).collect()
 }
 
 #[test]

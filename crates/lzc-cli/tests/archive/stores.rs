@@ -9,8 +9,8 @@ use tempfile::TempDir;
 
 use crate::crafted::Member;
 use crate::entries::{check_index, contents, named, tar_of};
-use crate::parts::{agrees, open, seekable, versions};
-use crate::texts::genomes;
+use crate::parts::{agrees, open, seekable};
+use crate::texts::{genomes, versions};
 use crate::{CODES, MIB, compress, decode, decode_with, decoding_within, mixed, options, random};
 
 struct Store {

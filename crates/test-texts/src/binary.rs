@@ -1,5 +1,4 @@
-//! Generated inputs.
-#![allow(dead_code, reason = "each test binary uses a part")]
+//! Noise, and copies within it.
 
 pub fn random(seed: u64, len: usize) -> Vec<u8> {
     let mut bytes = vec![0; len];
@@ -36,21 +35,16 @@ pub fn echoes(seed: u64, len: usize, distance: usize, leeway: usize) -> (Vec<u8>
     (text, noise)
 }
 
-pub fn bases(seed: u64, len: usize) -> Vec<u8> {
-    random(seed, len).into_iter().map(|byte| b"ACGT"[usize::from(byte % 4)]).collect()
-}
-
-/// `text` in lines of `width` bytes, each with its end.
-pub fn wrapped(text: &[u8], width: usize, line_end: &str) -> Vec<u8> {
-    text.chunks(width).flat_map(|line| [line, line_end.as_bytes()]).collect::<Vec<_>>().concat()
-}
-
-/// One genome many times over, each time from another start, so that its lines never break alike.
-pub fn genomes(seed: u64, len: usize, count: usize) -> Vec<u8> {
-    let genome = bases(seed, len + count);
-    let record = |index: usize| {
-        let (width, line_end) = [(60, "\n"), (70, "\r\n"), (80, "\n")][index % 3];
-        [format!(">genome {index}\n").into_bytes(), wrapped(&genome[index..][..len], width, line_end)].concat()
+/// Versions of one text, each with a few changes from the last.
+pub fn versions(seed: u64, len: usize, count: usize) -> Vec<Vec<u8>> {
+    let mut rng = fastrand::Rng::with_seed(seed);
+    let next = |last: &Vec<u8>| {
+        let mut version = last.clone();
+        for _ in 0..5 {
+            let at = rng.usize(..version.len() - 20);
+            version.splice(at..at + rng.usize(..20), random(rng.u64(..), rng.usize(..20)));
+        }
+        Some(version)
     };
-    (0..count).flat_map(record).collect()
+    std::iter::successors(Some(mixed(seed, len)), next).take(count).collect()
 }
