@@ -5,6 +5,7 @@ use std::ops::Range;
 
 use lz_core::internal::Repeat;
 
+use super::frame::Frame;
 use super::table::SetAside;
 
 /// The input that is compressed at a time, and its long repeats.
@@ -12,6 +13,7 @@ use super::table::SetAside;
 pub(super) struct Step {
     pub range: Range<usize>,
     pub repeats: Vec<Repeat>,
+    pub frame: Frame,
 }
 
 #[derive(Clone, Debug)]
@@ -85,7 +87,14 @@ impl Backlog {
         }
         self.range.start = position;
         self.repeats.shrink_to(2 * self.repeats.len());
-        Step { range: start..position, repeats }
+        Step { range: start..position, repeats, frame: Frame::default() }
+    }
+
+    /// Like [`Self::cut`], for a seekable archive. The repeats that the step's frame does not allow are new text.
+    pub fn cut_frame(&mut self, new: usize, longest: usize) -> Step {
+        let text = self.range.start..self.range.end.min(self.range.start.saturating_add(longest));
+        let (frame, end, repeats) = Frame::first_of(text, self.repeats.iter().copied(), new, |len| self.new_in(len));
+        Step { repeats, frame, ..self.cut(usize::MAX, end - self.range.start) }
     }
 
     fn new_in(&self, repeat_len: usize) -> usize {

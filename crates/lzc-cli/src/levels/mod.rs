@@ -8,6 +8,7 @@ mod coder;
 mod compressor;
 #[cfg(feature = "cli")]
 mod elias_sizes;
+mod frame;
 mod hashing;
 mod job;
 mod optimal;

@@ -24,7 +24,8 @@ impl WholeParse {
     /// `None` if the recipe takes every input in steps.
     pub(super) fn of(recipe: &Recipe, ledger: &Ledger) -> Option<Self> {
         let asked = &recipe.options;
-        let effort = recipe.level.exact().filter(|_| asked.is_elias() && asked.reference.is_none())?;
+        let effort =
+            recipe.level.exact().filter(|_| asked.is_elias() && asked.reference.is_none() && !asked.seekable)?;
         let mut options = parse_options(effort, asked);
         if options.engine != asked.engine {
             options.engine = Engine::Auto;

@@ -6,6 +6,7 @@ mod damage;
 mod disk;
 mod elias;
 mod entries;
+mod frames;
 mod io;
 mod limits;
 mod lines;

@@ -11,6 +11,7 @@ use crate::codes::adaptive::may_hold_addresses;
 use crate::codes::fitted::{BIT, histogram_of};
 use crate::codes::pricing::{Edge, PRICED_LENS, Pricing, Site, Spot};
 use crate::history::Reader;
+use crate::levels::frame::Frame;
 
 /// How many positions ahead the prices to be read are fetched.
 const AHEAD: usize = 6;
@@ -48,6 +49,7 @@ struct Sources<'a, M> {
     matches: &'a mut M,
     /// The long repeats that end after the position.
     repeats: &'a [Repeat],
+    frame: &'a Frame,
 }
 
 impl<P: Pricing> Search<P> {
@@ -72,7 +74,7 @@ impl<P: Pricing> Search<P> {
         self.graph.set_effort(task.effort);
         let (text, reader) = (&task.view.text[..range.end], task.view.reader());
         let repeats = &task.repeats[task.repeats.partition_point(|repeat| repeat.end() <= range.start)..];
-        let mut sources = Sources { text, reader, matches, repeats };
+        let mut sources = Sources { text, reader, matches, repeats, frame: task.frame };
         Cpu::detect().run(
             #[inline(always)]
             |cpu| {
@@ -245,7 +247,7 @@ impl<'a, M: Matches> Sources<'a, M> {
             let rank = matching.trailing_zeros() as usize;
             matching &= matching - 1;
             let len = graph.match_len(text, &mut self.reader, position, origin.offset, recent[rank], 2);
-            if len + SHORTFALL > covered {
+            if len + SHORTFALL > covered && self.frame.allows(position, recent[rank]) {
                 let lens = (covered + 1).saturating_sub(SHORTFALL).max(2)..=len;
                 graph.copy(M::ARRIVALS, origin, recent[rank], lens, site.recent(rank, recent[rank]));
                 covered = covered.max(len);
@@ -265,7 +267,7 @@ impl<'a, M: Matches> Sources<'a, M> {
             if len >= M::EXACT_BELOW {
                 len = graph.match_len(text, &mut self.reader, position, origin.offset, distance, len.min(PRICED_LENS));
             }
-            if len > covered {
+            if len > covered && self.frame.allows(position, distance) {
                 if !graph.has_from_cheaper(origin, distance, covered + 1..=len) {
                     graph.copy(M::ARRIVALS, origin, distance, covered + 1..=len, site.distance(distance));
                 }

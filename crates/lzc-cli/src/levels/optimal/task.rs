@@ -5,6 +5,7 @@ use std::ops::Range;
 use lz_core::internal::{Match, OutOfMemory, Repeat};
 
 use crate::history::{Reader, View};
+use crate::levels::frame::Frame;
 use crate::levels::table;
 
 /// How many segments are parsed in a round, and the most positions of new text in each.
@@ -22,6 +23,7 @@ pub(in crate::levels) struct Task<'a> {
     pub repeats: &'a [Repeat],
     /// Stretches that are left to the sink.
     pub skipped: &'a [Range<usize>],
+    pub frame: &'a Frame,
     pub effort: table::Search,
     pub round: Round,
 }

@@ -5,6 +5,7 @@ use crate::codes::Sequence;
 use crate::codes::fitted::BIT;
 use crate::codes::pricing::{Edge, Site, Spot};
 use crate::history::{Backing, BackingShares, Extent, History, PAGE, Reader};
+use crate::levels::frame::Frame;
 use crate::levels::table;
 
 /// So small that a short text takes many rounds.
@@ -52,7 +53,15 @@ fn parse_of(text: &[u8], code: Code, round: Round, threads: usize) -> Vec<Sequen
     let mut history = History::new(extent, Backing::new(None, BackingShares::default(), None));
     history.append(text.len()).unwrap().extend(text);
     let effort = table::Search { refresh: 256, shortest_rehearsed: 0, longest_cut: 16, slack: 4 };
-    let task = Task { view: history.view(), range: 0..text.len(), repeats: &[], skipped: &[], effort, round };
+    let task = Task {
+        view: history.view(),
+        range: 0..text.len(),
+        repeats: &[],
+        skipped: &[],
+        frame: &Frame::default(),
+        effort,
+        round,
+    };
     let mut sequences = Vec::new();
     let sink = &mut |parsed: &Parsed| {
         sequences.extend_from_slice(&parsed.sequences);

@@ -11,6 +11,7 @@ use lz_core::internal::{NearestMatches, Repeat};
 
 use super::layout::Layout;
 use crate::history::View;
+use crate::levels::frame::CLOSE;
 
 /// The most old text that stands for the new text beside a repeat, however long that is.
 const LONGEST_COUNTERPART: u64 = 64 << 10;
@@ -55,6 +56,11 @@ impl EarlierText {
             return Vec::new();
         }
         let room = room.min(per_new.saturating_mul(layout.new_text().max(LEAST_NEW))) as u64;
+        if let Some(exits) = layout.step.frame.exits() {
+            let mut seeds = around_exits(view, exits);
+            seeds.sort_unstable_by_key(|seed| seed.start);
+            return within(room, widened(&seeds, 0, &zones));
+        }
         let mut seeds = counterparts(view, layout);
         // Something is needed to widen from, even if no repeat points anywhere.
         seeds.push(start - 1..start);
@@ -72,14 +78,26 @@ impl EarlierText {
             left -= taken;
         }
         chosen.sort_unstable_by_key(|piece| piece.start);
-        let mut left = room;
-        let within_room = |piece: Range<u64>| {
-            let taken = length(&piece).min(left);
-            left -= taken;
-            (taken >= GRAIN).then_some(piece.start..piece.start + taken)
-        };
-        widened(&chosen, 0, &zones).filter_map(within_room).collect()
+        within(room, widened(&chosen, 0, &zones))
     }
+}
+
+/// As much of `pieces` as there is `room` for.
+fn within(mut room: u64, pieces: impl Iterator<Item = Range<u64>>) -> Vec<Range<u64>> {
+    let fitting = |piece: Range<u64>| {
+        let taken = length(&piece).min(room);
+        room -= taken;
+        (taken >= GRAIN).then_some(piece.start..piece.start + taken)
+    };
+    pieces.filter_map(fitting).collect()
+}
+
+/// The old text at either end of each exit's source. Other old text would only hide the sources that a frame allows.
+fn around_exits(view: View, exits: &[Repeat]) -> Vec<Range<u64>> {
+    let ends = exits
+        .iter()
+        .flat_map(|exit| [exit.start, exit.end()].map(|end| view.base() + end as u64 - exit.distance as u64));
+    ends.map(|source| source.saturating_sub(CLOSE as u64 / 4)..source + CLOSE as u64 / 4).collect()
 }
 
 fn length(range: &Range<u64>) -> u64 {

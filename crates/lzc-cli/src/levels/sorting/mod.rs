@@ -23,6 +23,7 @@ pub(super) use shares::{Shares, most_memory, needs};
 
 use super::backlog::{Backlog, Step};
 use super::coder::Coder;
+use super::frame::Frame;
 use super::hashing;
 use super::job::Job;
 use super::optimal::{Index, Parsed, Prices, Task};
@@ -61,11 +62,16 @@ impl SortingLevel {
             let shares = Shares::of(self.effort, &recipe.options, job.memory, backlog.new_text());
             let has_earlier_text = job.view.base() + backlog.range().start as u64 > job.view.pinned().start;
             let is_due = is_due || backlog.range().len() >= LONGEST_STEP;
-            let Some((count, new)) = shares.next_steps(backlog.new_text(), has_earlier_text, is_due) else { break };
+            let frame_size = Frame::size(&recipe.options);
+            let steps = match frame_size {
+                Some(size) => shares.next_frames(backlog.new_text(), size, is_due),
+                None => shares.next_steps(backlog.new_text(), has_earlier_text, is_due),
+            };
+            let Some((count, new)) = steps else { break };
+            let cut = if frame_size.is_some() { Backlog::cut_frame } else { Backlog::cut };
             let mut layouts = Vec::new();
             while layouts.len() < count && !backlog.range().is_empty() {
-                let step = backlog.cut(new, LONGEST_STEP);
-                layouts.push(self.lay_out(recipe, job, step, shares));
+                layouts.push(self.lay_out(recipe, job, cut(backlog, new, LONGEST_STEP), shares));
             }
             self.compress(recipe, job, &layouts, shares)?;
         }
@@ -142,6 +148,7 @@ impl SortingLevel {
             range: step.range.clone(),
             repeats: &layout.candidates,
             skipped: &layout.noise,
+            frame: &step.frame,
             effort,
             round,
         };

@@ -93,6 +93,12 @@ impl Shares {
             _ => None,
         }
     }
+
+    /// The same for steps that are frames of up to `size` bytes of new text.
+    pub(super) fn next_frames(self, new: usize, size: usize, is_due: bool) -> Option<(usize, usize)> {
+        let size = size.min(self.positions - self.context);
+        (is_due || new >= self.arrays * size).then_some((self.arrays, size))
+    }
 }
 
 /// A level that sorts suffixes finds more with more memory.

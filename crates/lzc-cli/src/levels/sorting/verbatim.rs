@@ -28,7 +28,8 @@ pub(super) fn compress_step(effort: Exact, recipe: &Recipe, job: &mut Job, layou
         }
         packer.literals(copy.start - packer.position());
         // A step may be longer than a small window.
-        if copy.len > 0 && reader.byte(copy.end() - 1, copy.distance).is_some() {
+        let is_in_reach = copy.len > 0 && reader.byte(copy.end() - 1, copy.distance).is_some();
+        if is_in_reach && layout.step.frame.allows(copy.start, copy.distance) {
             packer.copy(copy.distance, copy.len);
         }
         if packer.has_blocks() { (job.emit)(packer.take()?) } else { Ok(()) }
