@@ -215,7 +215,7 @@ impl<W: Write> Encoder<W> {
 /// The archive inside a note.
 fn pack_note(bytes: &[u8]) -> Result<Vec<u8>, EncodeError> {
     let mut options = Options::default();
-    (options.level, options.threads, options.unwrap) = (3, 1, false);
+    (options.level, options.threads, options.unwrap, options.orient) = (3, 1, false, false);
     let mut encoder = Encoder::new(Vec::new(), &options).expect("these options are valid");
     encoder.read_from(bytes)?;
     encoder.finish()

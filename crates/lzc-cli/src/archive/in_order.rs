@@ -9,7 +9,7 @@ use super::unpackers::{Buffers, Submitted, Unpackers};
 use crate::codes::adaptive::AdaptiveDecoder;
 use crate::codes::terse;
 use crate::format::{BlockHeader, Damage, DecodeError, Kind, Note, Record, RecordReader};
-use crate::transforms::Edits;
+use crate::transforms::{Edits, ReferenceEdits};
 
 /// What comes next in an archive. Offsets are those of the records.
 #[derive(Debug)]
@@ -132,12 +132,23 @@ impl<R: Read> InOrder<R> {
         let Some(header) = self.records.next_member()? else { return Ok(None) };
         self.block_len = 0;
         match header.appended.map_or(0, |sequel| sequel.reach) {
-            0 => self.kept.start(&header)?,
+            0 => {
+                let edits = self.read_reference_edits()?;
+                self.kept.start(&header, &edits, self.records.start())?
+            }
             reach => self.kept.go_on(reach).map_err(|damage| damage.at(self.records.start()))?,
         }
         self.adaptive.start_member(!header.is_version1);
         self.is_in_member = true;
         Ok(Some(Event::MemberStart))
+    }
+
+    fn read_reference_edits(&mut self) -> Result<ReferenceEdits, DecodeError> {
+        let mut edits = ReferenceEdits::default();
+        while let Some(kind) = self.records.next_reference_edit()? {
+            edits.read(kind, self.records.payload()?).map_err(|damage| damage.at(self.records.start()))?;
+        }
+        Ok(edits)
     }
 
     fn read_ahead(&mut self) {
@@ -174,7 +185,7 @@ impl<R: Read> InOrder<R> {
                 let payload = self.records.payload()?.to_vec();
                 self.queue.push_back(Queued::Note(Event::Note { note, payload, offset }));
             }
-            Record::Note(_) | Record::Skippable => _ = self.records.payload()?,
+            Record::ReferenceEdit(_) | Record::Note(_) | Record::Skippable => _ = self.records.payload()?,
             Record::End { checksum, .. } => self.queue.push_back(Queued::End { checksum, offset }),
         }
         Ok(true)

@@ -3,13 +3,12 @@
 use std::ops::Range;
 
 use lz_core::internal::{LongRepeats, Repeat, Retention, Workers};
-use xxhash_rust::xxh3::Xxh3Default;
 
 use crate::format::{Failure, Fingerprint, next_check};
 use crate::history::{Backing, History, Reference, TemporarySpace, is_zeros};
 use crate::ledger::Ledger;
 use crate::levels::Plan;
-use crate::transforms::{Edits, Packet, Stage};
+use crate::transforms::{Edits, Packet, ReferenceEdits, Stage};
 
 /// The room that the first read is offered. It doubles up to a batch, so that a small input costs little.
 const FIRST_ROOM: usize = 8 << 10;
@@ -48,11 +47,18 @@ impl Intake {
         if plan.can_lose_sources() {
             backing.allow_lost_pages();
         }
-        let retention = Retention { window: ledger.extent.window, pinned: backing.pinned().end, memory: ledger.table };
-        let (history, finder) =
-            (History::new(ledger.extent, backing), LongRepeats::new(plan.shortest_repeat(), retention));
+        let (finder, history) = (finder_for(plan, &backing), History::new(ledger.extent, backing));
         let stage = Stage::new(plan.transforms());
         Self { history, finder, ledger, stage, searched: 0, filled: 0, packets: Vec::new(), closed_len: 0, checksum: 0 }
+    }
+
+    /// Puts the text of a patch's reference in its place, before anything is taken. The input will start with `head`.
+    pub fn prepare_reference(&mut self, plan: &Plan, head: &[u8]) -> Result<ReferenceEdits, Failure> {
+        let Some(reference) = &plan.options().reference else { return Ok(ReferenceEdits::default()) };
+        let (text, edits) = self.stage.prepare(reference, head)?;
+        let backing = self.history.backing.with_reference(text);
+        (self.finder, self.history) = (finder_for(plan, &backing), History::new(self.ledger.extent, backing));
+        Ok(edits)
     }
 
     /// The memory that a level may take now.
@@ -79,11 +85,11 @@ impl Intake {
 
     /// Takes the reference through the history, as text that later text may repeat.
     pub fn take_reference(&mut self, reference: &Reference, workers: &Workers) -> Result<Fingerprint, Failure> {
-        let (size, mut done, mut hasher) = (reference.size(), 0, Xxh3Default::new());
+        let mut reading = reference.reading();
         loop {
             // A new lap leaves the last batch behind, so there its anchors are picked with no read beside them.
             let is_waiting = self.has_unsearched() && self.history.lap_is_full(self.ledger.batch);
-            let len = if is_waiting { 0 } else { (size - done).min(self.ledger.batch as u64) as usize };
+            let len = if is_waiting { 0 } else { reading.left().min(self.ledger.batch as u64) as usize };
             if len == 0 && !self.has_unsearched() {
                 break;
             }
@@ -91,14 +97,17 @@ impl Intake {
                 self.reserve(self.ledger.batch)?;
             }
             let (view, room) = self.history.view_and_room();
-            let read = || reference.read(done, &mut room[..len]).map(|()| hasher.update(&room[..len]));
+            let read = || -> Result<(), Failure> {
+                reading.fill(&mut room[..len])?;
+                Ok(self.stage.learn(&room[..len])?)
+            };
             self.finder.pick(view.text, self.searched..view.text.len(), workers, read)?;
             self.finder.link(view.base(), false)?;
-            (self.searched, done) = (view.text.len(), done + len as u64);
+            self.searched = view.text.len();
             self.history.advance(len);
         }
-        self.finder.suggest(usize::try_from(size).unwrap_or(0));
-        Ok(Fingerprint { size, hash: hasher.digest() })
+        self.finder.suggest(usize::try_from(reference.size()).unwrap_or(0));
+        Ok(reading.fingerprint())
     }
 
     /// Makes room for the open batch. If that starts a new lap, all of the last one must have been compressed.
@@ -159,16 +168,22 @@ impl Intake {
     }
 
     /// Transforms the open batch and adds it to the history. Returns the length of its text, and its edits.
-    pub fn close_batch(&mut self) -> (usize, Edits) {
+    pub fn close_batch(&mut self) -> Result<(usize, Edits), Failure> {
         let before = self.text_len();
         let filled = std::mem::take(&mut self.filled);
-        let (len, mut edits) = self.stage.apply(&mut self.history.view_and_room().1[..filled]);
+        let (len, mut edits) = self.stage.apply(&mut self.history.view_and_room().1[..filled])?;
         edits.packets = std::mem::take(&mut self.packets);
         self.history.advance(len);
         self.history.backing.note_edits(before, &edits);
         self.closed_len += filled as u64;
-        (len, edits)
+        Ok((len, edits))
     }
+}
+
+fn finder_for(plan: &Plan, backing: &Backing) -> LongRepeats {
+    let ledger = plan.ledger();
+    let retention = Retention { window: ledger.extent.window, pinned: backing.pinned().end, memory: ledger.table };
+    LongRepeats::new(plan.shortest_repeat(), retention)
 }
 
 fn fill_and_count<T>(

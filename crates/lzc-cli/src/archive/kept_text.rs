@@ -4,10 +4,10 @@ use std::fs::File;
 use std::sync::Arc;
 
 use super::decode_options::DecodeOptions;
-use crate::format::{Damage, DecodeError, Header, MAX_WINDOW};
+use crate::format::{Damage, DecodeError, Fingerprint, Header, MAX_WINDOW};
 use crate::history::{Backing, Cursor, History, InPlace, TemporarySpace};
 use crate::ledger::DecoderLedger;
-use crate::transforms::Edits;
+use crate::transforms::{Edits, ReferenceEdits};
 
 /// No text leaves the buffer before a member has this much.
 const LEAST_READ_BACK: u64 = 1 << 20;
@@ -31,17 +31,15 @@ impl KeptText {
     }
 
     /// Starts a member that depends on none before it. A patch's reference is compared with its header.
-    pub fn start(&mut self, header: &Header) -> Result<(), DecodeError> {
+    ///
+    /// The last record of the `edits` to that reference is at `offset`.
+    pub fn start(&mut self, header: &Header, edits: &ReferenceEdits, offset: u64) -> Result<(), DecodeError> {
         self.ledger = self.ledger_for(header.window, self.output_file.is_some());
         self.ledger.allows(if header.is_version1 { header.window } else { 0 })?;
-        let reference = self.options.reference.clone().filter(|_| header.reference.is_some());
-        let mut backing = Backing::new(reference.clone(), self.ledger.shares, self.space.clone());
-        if let Some(expected) = header.reference {
-            let size = reference.ok_or(DecodeError::MissingReference { expected })?.size();
-            if size != expected.size || !backing.verify_reference(expected).map_err(DecodeError::History)? {
-                return Err(DecodeError::WrongReference { expected, size });
-            }
-        }
+        let mut backing = match header.reference {
+            Some(expected) => self.backing_with_reference(expected, edits, offset)?,
+            None => Backing::new(None, self.ledger.shares, self.space.clone()),
+        };
         if self.ledger.uses_disk {
             backing.allow_spool();
         }
@@ -49,6 +47,22 @@ impl KeptText {
             backing.use_in_place(InPlace::new(Arc::clone(file), *offset));
         }
         Ok(self.history.restart(self.ledger.extent, backing)?)
+    }
+
+    fn backing_with_reference(
+        &self,
+        expected: Fingerprint,
+        edits: &ReferenceEdits,
+        offset: u64,
+    ) -> Result<Backing, DecodeError> {
+        let reference = self.options.reference.as_ref().ok_or(DecodeError::MissingReference { expected })?;
+        let is_wrong = DecodeError::WrongReference { expected, size: reference.size() };
+        if reference.size() != expected.size {
+            return Err(is_wrong);
+        }
+        let text = edits.text_of(reference).map_err(|damage| damage.at(offset))?;
+        let mut backing = Backing::new(Some(text), self.ledger.shares, self.space.clone());
+        if backing.verify_reference(expected).map_err(DecodeError::History)? { Ok(backing) } else { Err(is_wrong) }
     }
 
     /// Starts a member with no bound on its window, whose copies may also start in the last `reach` bytes before it.

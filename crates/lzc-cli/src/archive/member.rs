@@ -6,13 +6,14 @@ use super::retry::flush;
 use crate::format::{Header, RecordWriter};
 use crate::index::NoteWriter;
 use crate::levels::Packed;
-use crate::transforms::WaitingEdits;
+use crate::transforms::{ReferenceEdits, WaitingEdits};
 
 #[derive(Debug)]
 pub(super) struct Member<W> {
     records: RecordWriter<W>,
     /// The header, until it is written before the first block.
     pub header: Option<Header>,
+    pub reference_edits: ReferenceEdits,
     pub edits: WaitingEdits,
     pub notes: NoteWriter,
     /// The text of the blocks so far.
@@ -25,6 +26,7 @@ impl<W: Write> Member<W> {
         Self {
             records: RecordWriter::new(writer),
             header: Some(header),
+            reference_edits: ReferenceEdits::default(),
             edits: WaitingEdits::default(),
             notes: NoteWriter::new(has_index),
             text_len: 0,
@@ -66,6 +68,7 @@ impl<W: Write> Member<W> {
     fn put_header(&mut self) -> io::Result<()> {
         let Some(header) = self.header.take() else { return Ok(()) };
         self.records.header(header)?;
+        std::mem::take(&mut self.reference_edits).write(&mut self.records)?;
         self.notes.start(&mut self.records)
     }
 }

@@ -3,6 +3,7 @@
 mod decode_options;
 mod decoder;
 mod encoder;
+mod head;
 mod in_order;
 mod inflating;
 mod intake;

@@ -5,6 +5,7 @@ use std::ops::Range;
 
 use lz_core::internal::Workers;
 
+use super::head::Head;
 use super::intake::Intake;
 use super::member::Member;
 use super::progress::EncodeProgress;
@@ -21,6 +22,8 @@ const SHORTEST_THREADED: u64 = 96 << 10;
 pub(super) struct Pipeline<W> {
     pub plan: Plan,
     pub progress: Box<dyn FnMut(EncodeProgress) + Send>,
+    /// Until it is passed on, the intake has had nothing.
+    head: Option<Head>,
     intake: Intake,
     compressor: Compressor,
     /// While the input may still be one that is parsed whole, it only gathers in the history.
@@ -47,8 +50,10 @@ impl<W: Write> Pipeline<W> {
     /// If the member is `appended`, the reference is its history, and the header states neither that nor the window.
     pub fn new(writer: W, plan: Plan, appended: Option<Sequel>) -> Self {
         let header = Header { window: plan.stated_window(None), appended, ..Header::default() };
+        let is_patch = plan.options().reference.is_some() && appended.is_none();
         Self {
             progress: Box::new(|_| ()),
+            head: is_patch.then(Head::default),
             intake: Intake::new(&plan),
             compressor: Compressor::new(&plan),
             whole: plan.whole_parse(),
@@ -64,7 +69,7 @@ impl<W: Write> Pipeline<W> {
 
     /// It has no effect once there has been input.
     pub fn use_in_place(&mut self, in_place: InPlace) {
-        if self.state == State::New && self.plan.reads_input_again() {
+        if self.state == State::New && self.taken() == 0 && self.plan.reads_input_again() {
             self.intake.history.backing.use_in_place(in_place);
         }
     }
@@ -75,12 +80,12 @@ impl<W: Write> Pipeline<W> {
 
     /// The bytes of input so far.
     pub fn taken(&self) -> u64 {
-        self.intake.closed_len + self.intake.filled() as u64
+        self.intake.closed_len + self.head.as_ref().map_or(self.intake.filled(), |head| head.bytes().len()) as u64
     }
 
     /// Their CRC-32.
     pub fn checksum(&self) -> u32 {
-        self.intake.checksum
+        self.head.as_ref().map_or(self.intake.checksum, |head| head.checksum)
     }
 
     pub fn missed_share(&self) -> f64 {
@@ -89,6 +94,10 @@ impl<W: Write> Pipeline<W> {
 
     /// Offers `fill` the room in the open batch. The batch before is searched meanwhile, so the search is one behind.
     pub fn take<T>(&mut self, fill: impl FnOnce(&mut [u8]) -> (usize, T)) -> Result<T, EncodeError> {
+        if let Some(head) = &mut self.head {
+            let outcome = head.fill(fill);
+            return if head.is_full() { self.pass_head_on() } else { Ok(()) }.map(|()| outcome);
+        }
         if self.state != State::InBatch {
             self.open_batch()?;
         }
@@ -125,6 +134,7 @@ impl<W: Write> Pipeline<W> {
 
     /// Takes a packet that stands for `original_len` bytes.
     pub fn take_packet(&mut self, text: &[u8], original_len: usize) -> Result<(), EncodeError> {
+        self.pass_head_on()?;
         self.intake.expect_packet(text.len(), original_len);
         self.inflated += text.len() as i64 - original_len as i64;
         self.take_all(text)
@@ -141,6 +151,7 @@ impl<W: Write> Pipeline<W> {
         if self.taken() == 0 {
             return Ok(());
         }
+        self.pass_head_on()?;
         self.close_batch()?;
         self.give_up_whole()?;
         self.empty_backlog()
@@ -148,6 +159,7 @@ impl<W: Write> Pipeline<W> {
 
     /// Turns what is left into blocks, now that no more input will come.
     pub fn compress_rest(&mut self) -> Result<(), EncodeError> {
+        self.pass_head_on()?;
         self.take(|_| (0, ()))?;
         let (len, is_one_batch) = (self.taken(), self.intake.closed_len == 0);
         self.close_batch()?;
@@ -189,8 +201,15 @@ impl<W: Write> Pipeline<W> {
         }
     }
 
+    /// Settles what a patch does to its reference, and takes the input that has waited for that.
+    fn pass_head_on(&mut self) -> Result<(), EncodeError> {
+        let Some(head) = self.head.take() else { return Ok(()) };
+        self.member.reference_edits = self.intake.prepare_reference(&self.plan, head.bytes())?;
+        self.take_all(head.bytes())
+    }
+
     fn take_reference(&mut self) -> Result<(), EncodeError> {
-        let Some(reference) = self.plan.options().reference.clone() else { return Ok(()) };
+        let Some(reference) = self.intake.history.backing.reference().cloned() else { return Ok(()) };
         self.start_threads(reference.size());
         let fingerprint = self.intake.take_reference(&reference, &self.workers)?;
         if let Some(header) = &mut self.member.header {
@@ -201,7 +220,7 @@ impl<W: Write> Pipeline<W> {
 
     fn close_batch(&mut self) -> Result<(), EncodeError> {
         self.state = State::BetweenBatches;
-        let (len, edits) = self.intake.close_batch();
+        let (len, edits) = self.intake.close_batch()?;
         self.edits += self.member.edits.add(len, &edits);
         self.start_threads(self.intake.closed_len);
         if self.whole.as_ref().is_some_and(|whole| !whole.takes(self.intake.closed_len)) {

@@ -87,7 +87,8 @@ impl Summary {
                         }
                         continue;
                     }
-                    Record::Edits(EditKind::Turns) | Record::Note(_) | Record::Skippable => {}
+                    Record::Edits(EditKind::Turns) | Record::ReferenceEdit(_) | Record::Note(_) | Record::Skippable => {
+                    }
                     Record::End { phrases, .. } => break phrases,
                 }
                 skip(&mut records)?;

@@ -18,6 +18,8 @@ pub(crate) const MAX_PAYLOAD: usize = 1 << 21;
 /// The most bytes that line ends add to a block, and the most runs of them.
 pub(crate) const MAX_LINE_ENDS: usize = 1 << 20;
 pub(crate) const MAX_RUNS: usize = 1 << 14;
+/// The most lines in one run of a reference.
+pub(crate) const MAX_REFERENCE_LINES: usize = 1 << 30;
 /// The most runs in the blocks that one turn passes, from its start on.
 pub(crate) const MAX_WAITING_RUNS: usize = 1 << 16;
 /// The most bytes in a turn. A record holds at most [`MAX_RUNS`] turns, or packets.
@@ -178,6 +180,20 @@ impl EditKind {
             Self::Turns => (TRANSFORM, TURNS),
             Self::Lines { size } => (LINES, size as u32),
         }
+    }
+}
+
+/// The records that transform a patch's reference, each with its subtype of [`TRANSFORM`]. They follow the header, in the
+/// order of these numbers, and apply in that order.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[repr(u8)]
+pub(crate) enum ReferenceEdit {
+    Lines = b'U',
+}
+
+impl ReferenceEdit {
+    pub(super) fn numbered(number: u32) -> Option<Self> {
+        [Self::Lines].into_iter().find(|&kind| kind as u32 == number)
     }
 }
 

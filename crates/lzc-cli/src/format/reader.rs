@@ -15,6 +15,8 @@ pub(crate) enum Record {
     Block(BlockHeader),
     /// What the transforms did to the next block.
     Edits(EditKind),
+    /// What a patch does to its reference.
+    ReferenceEdit(ReferenceEdit),
     Note(Note),
     Skippable,
     End {
@@ -57,6 +59,8 @@ pub(crate) struct RecordReader<R> {
     size: u64,
     /// The latest record, if it must be followed by its block.
     edits: Option<EditKind>,
+    /// While the reference may still be edited, the subtype that the next such record must exceed.
+    reference_edit: Option<u8>,
     before: Before,
 }
 
@@ -67,8 +71,18 @@ impl<R: Read> RecordReader<R> {
 
     /// For a reader that stands at a member `offset` bytes into its archive.
     pub fn starting_at(reader: R, offset: u64) -> Self {
-        let (source, header, before) = (Source::new(reader, offset), Header::default(), Before::Nothing);
-        Self { source, start: offset, payload_size: 0, check: 0, version: 0, header, size: 0, edits: None, before }
+        Self {
+            source: Source::new(reader, offset),
+            start: offset,
+            payload_size: 0,
+            check: 0,
+            version: 0,
+            header: Header::default(),
+            size: 0,
+            edits: None,
+            reference_edit: None,
+            before: Before::Nothing,
+        }
     }
 
     /// Gives the reader a way to tell that a read of its source would return at once.
@@ -107,6 +121,7 @@ impl<R: Read> RecordReader<R> {
             VERSION => self.header()?,
             version => return Err(DecodeError::NewerVersion { version, offset: self.start + 4 }),
         };
+        self.reference_edit = self.header.reference.map(|_| 0);
         let sequel = self.header.appended.unwrap_or_default();
         match self.before {
             Before::Member { seal, left_in_reach } if sequel.follows(seal, left_in_reach) => Ok(Some(self.header)),
@@ -148,12 +163,31 @@ impl<R: Read> RecordReader<R> {
         self.source.hold(head + head_check + payload_size + CHECK, Patience::DoNotWait)
     }
 
+    /// Reads the next record only if it is one that edits the reference.
+    pub fn next_reference_edit(&mut self) -> Result<Option<ReferenceEdit>, DecodeError> {
+        if self.reference_edit.is_none() {
+            return Ok(None);
+        }
+        let len = Head::len_of(self.source.peek(1)?[0]);
+        let head = Head::from_bytes(&self.source.peek(len)?[..len]);
+        if head.kind != TRANSFORM || ReferenceEdit::numbered(head.fields[0]).is_none() {
+            return Ok(None);
+        }
+        Ok(if let Record::ReferenceEdit(kind) = self.next_record()? { Some(kind) } else { None })
+    }
+
     pub fn next_record(&mut self) -> Result<Record, DecodeError> {
         self.start = self.offset();
         let record = if self.version == 1 { self.version1_record()? } else { self.record()? };
         let edits =
             std::mem::replace(&mut self.edits, if let Record::Edits(kind) = record { Some(kind) } else { None });
+        let reference_edit = self.reference_edit.take();
         Err(self.damaged(match record {
+            Record::ReferenceEdit(kind) if reference_edit.is_some_and(|before| before < kind as u8) => {
+                self.reference_edit = Some(kind as u8);
+                return Ok(record);
+            }
+            Record::ReferenceEdit(_) => Damage::Field { field: "place of an edit to the reference", value: self.start },
             Record::Block(header) => {
                 (self.size, self.payload_size) = (self.size.saturating_add(header.size as u64), header.payload_size);
                 return Ok(record);
@@ -237,6 +271,7 @@ impl<R: Read> RecordReader<R> {
                 .map(|size| Record::Edits(EditKind::Lines { size })),
             (TRANSFORM, _) if size == PACKETS => Ok(Record::Edits(EditKind::Packets)),
             (TRANSFORM, _) if size == TURNS => Ok(Record::Edits(EditKind::Turns)),
+            (TRANSFORM, _) if let Some(kind) = ReferenceEdit::numbered(size) => Ok(Record::ReferenceEdit(kind)),
             (NOTE, _) if let Some(note) = Note::numbered(size) => Ok(Record::Note(note)),
             (FIRST_SKIPPABLE.., _) => Ok(Record::Skippable),
             (kind, _) => return Err(DecodeError::UnknownRecord { kind, offset: self.start }),
@@ -305,6 +340,7 @@ impl<R: Read + Seek> RecordReader<R> {
     pub fn seek_record(&mut self, member: &Opening, offset: u64) -> Result<(), DecodeError> {
         (self.header, self.check, self.size, self.edits) = (member.header, member.check, u64::MAX, None);
         self.version = if member.header.is_version1 { 1 } else { VERSION };
+        self.reference_edit = member.header.reference.filter(|_| offset == member.first_record).map(|_| 0);
         if offset == member.first_record {
             return self.source.seek_to(offset);
         }

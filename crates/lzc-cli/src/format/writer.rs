@@ -48,6 +48,12 @@ impl<W: Write> RecordWriter<W> {
         self.payload(payload)
     }
 
+    /// What a patch does to its reference.
+    pub fn reference_edit(&mut self, kind: ReferenceEdit, payload: &[u8]) -> io::Result<()> {
+        self.head(Head { kind: TRANSFORM, fields: [kind as u32, payload.len() as u32] });
+        self.payload(payload)
+    }
+
     pub fn note(&mut self, note: Note, payload: &[u8]) -> io::Result<()> {
         self.head(Head { kind: NOTE, fields: [note.number(), payload.len() as u32] });
         self.payload(payload)

@@ -71,6 +71,20 @@ impl Backing {
         }
     }
 
+    /// The same backing for another reference, if nothing has been offered yet. This one must not be used again.
+    pub fn with_reference(&mut self, reference: Reference) -> Self {
+        let mut backing = Self::new(Some(reference), self.shares, self.space.take());
+        (backing.overflow, backing.may_lose_pages) = (std::mem::take(&mut self.overflow), self.may_lose_pages);
+        if let Some((in_place, _)) = self.in_place.take() {
+            backing.use_in_place(in_place);
+        }
+        backing
+    }
+
+    pub fn reference(&self) -> Option<&Reference> {
+        self.reference.as_ref().map(|(reference, _)| reference)
+    }
+
     /// Lets the overflow go on in a spool, if there is temporary space.
     pub fn allow_spool(&mut self) {
         if let Some(space) = &self.space {

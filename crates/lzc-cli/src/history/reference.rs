@@ -12,7 +12,8 @@ use super::checks::Checks;
 use super::extent::PAGE;
 use super::positioned::read_at;
 use super::temporary::TemporaryFile;
-use crate::format::{Fingerprint, HistoryError, MAX_WINDOW};
+use crate::format::{Fingerprint, HistoryError, LineRun, MAX_WINDOW};
+use crate::transforms::Map;
 
 /// The old data that a patch is made against, and applied to. A file of any size is read in place.
 ///
@@ -42,11 +43,18 @@ use crate::format::{Fingerprint, HistoryError, MAX_WINDOW};
 #[derive(Clone)]
 pub struct Reference {
     data: Arc<Data>,
+    /// The line ends that every read leaves out. Only the library's own copies have any.
+    lines: Option<Arc<Map>>,
     /// What the last reading from end to end found.
     survey: Arc<Mutex<Option<Survey>>>,
 }
 
-type Survey = (Fingerprint, Arc<Checks>);
+/// The fingerprint of the data, and the checks of its text without those line ends.
+struct Survey {
+    fingerprint: Fingerprint,
+    lines: Option<Arc<Map>>,
+    checks: Arc<Checks>,
+}
 
 enum Data {
     Bytes(Vec<u8>),
@@ -73,11 +81,7 @@ impl Reference {
 
     /// The length in bytes.
     pub fn size(&self) -> u64 {
-        match &*self.data {
-            Data::Bytes(bytes) => bytes.len() as u64,
-            Data::File { size, .. } => *size,
-            Data::Temporary(file) => file.len(),
-        }
+        self.data.size() - self.lines.as_ref().map_or(0, |lines| lines.line_ends())
     }
 
     pub(crate) fn from_temporary(file: TemporaryFile) -> Self {
@@ -85,12 +89,17 @@ impl Reference {
     }
 
     fn of(data: Data) -> Self {
-        Self { data: Arc::new(data), survey: Arc::default() }
+        Self { data: Arc::new(data), lines: None, survey: Arc::default() }
+    }
+
+    /// The same data without these line ends, which lie within it.
+    pub(crate) fn without(&self, runs: &[LineRun]) -> Self {
+        Self { lines: (!runs.is_empty()).then(|| Arc::new(Map::of_lines(runs))), ..self.clone() }
     }
 
     /// All of it, if it is in memory.
     pub(super) fn bytes(&self) -> Option<&[u8]> {
-        if let Data::Bytes(bytes) = &*self.data { Some(bytes) } else { None }
+        if let (Data::Bytes(bytes), None) = (&*self.data, &self.lines) { Some(bytes) } else { None }
     }
 
     /// If it is what is `expected`, the checks of its pages. `empty` has none yet, and starts where the reference does.
@@ -98,29 +107,80 @@ impl Reference {
         const PIECE: u64 = 64 * PAGE as u64;
         // Those who come meanwhile wait for the result.
         let mut survey = self.survey.lock().unwrap_or_else(PoisonError::into_inner);
-        if survey.as_ref().is_none_or(|(found, _)| *found != expected) {
-            let (size, mut done, mut hasher, mut piece) = (self.size(), 0, Xxh3Default::new(), Vec::new());
-            while done < size {
+        if survey.as_ref().is_none_or(|found| found.fingerprint != expected || found.lines != self.lines) {
+            let (mut reading, mut piece) = (self.reading(), Vec::new());
+            while reading.left() > 0 {
                 // Its pages are counted back from its end.
-                piece.resize(((size - done - 1) % PIECE + 1) as usize, 0);
-                self.read(done, &mut piece)?;
-                hasher.update(&piece);
+                piece.resize(((reading.left() - 1) % PIECE + 1) as usize, 0);
+                reading.fill(&mut piece)?;
                 if self.bytes().is_none() {
                     empty.add(&piece);
                 }
-                done += piece.len() as u64;
             }
-            *survey = Some((Fingerprint { size, hash: hasher.digest() }, Arc::new(empty)));
+            let (fingerprint, lines) = (reading.fingerprint(), self.lines.clone());
+            *survey = Some(Survey { fingerprint, lines, checks: Arc::new(empty) });
         }
-        Ok(survey.clone().filter(|(found, _)| *found == expected).map(|(_, checks)| checks))
+        Ok(survey.as_ref().filter(|found| found.fingerprint == expected).map(|found| Arc::clone(&found.checks)))
+    }
+
+    pub(crate) fn reading(&self) -> Reading<'_> {
+        Reading { reference: self, done: 0, hasher: Xxh3Default::new() }
     }
 
     /// Fills `bytes` from `offset`. They must lie within the size.
     pub(crate) fn read(&self, offset: u64, bytes: &mut [u8]) -> Result<(), HistoryError> {
-        match &*self.data {
-            Data::Bytes(all) => bytes.copy_from_slice(&all[offset as usize..][..bytes.len()]),
-            Data::Temporary(file) => file.read_at(offset, bytes)?,
-            Data::File { file, .. } => {
+        self.read_and_show(offset, bytes, |_| ())
+    }
+
+    /// Does the same, and shows `watcher` the data that they are made from.
+    fn read_and_show(&self, offset: u64, bytes: &mut [u8], mut watcher: impl FnMut(&[u8])) -> Result<(), HistoryError> {
+        let mut read = |offset, bytes: &mut [u8]| self.data.read(offset, bytes).map(|()| watcher(bytes));
+        match &self.lines {
+            Some(lines) => lines.read(offset, bytes, read),
+            None => read(offset, bytes),
+        }
+    }
+}
+
+/// A reading from end to end. It hashes the very data that its text is made from, so no change can slip between the two.
+pub(crate) struct Reading<'a> {
+    reference: &'a Reference,
+    done: u64,
+    hasher: Xxh3Default,
+}
+
+impl Reading<'_> {
+    pub fn left(&self) -> u64 {
+        self.reference.size() - self.done
+    }
+
+    /// Fills `bytes` with the next text.
+    pub fn fill(&mut self, bytes: &mut [u8]) -> Result<(), HistoryError> {
+        self.reference.read_and_show(self.done, bytes, |data| self.hasher.update(data))?;
+        self.done += bytes.len() as u64;
+        Ok(())
+    }
+
+    /// That of the data, once nothing is left.
+    pub fn fingerprint(&self) -> Fingerprint {
+        Fingerprint { size: self.reference.data.size(), hash: self.hasher.digest() }
+    }
+}
+
+impl Data {
+    fn size(&self) -> u64 {
+        match self {
+            Self::Bytes(bytes) => bytes.len() as u64,
+            Self::File { size, .. } => *size,
+            Self::Temporary(file) => file.len(),
+        }
+    }
+
+    fn read(&self, offset: u64, bytes: &mut [u8]) -> Result<(), HistoryError> {
+        match self {
+            Self::Bytes(all) => bytes.copy_from_slice(&all[offset as usize..][..bytes.len()]),
+            Self::Temporary(file) => file.read_at(offset, bytes)?,
+            Self::File { file, .. } => {
                 if read_at(file, offset, bytes).map_err(HistoryError::Reference)? < bytes.len() {
                     return Err(HistoryError::ReferenceChanged);
                 }

@@ -10,7 +10,7 @@ use super::laps::{LEAST_DIVIDED, Laps, MODEST_LAP, SHORTEST_LAP};
 use super::share::{Needs, Share};
 use crate::format::{DECODER_MEMORY, MAX_WINDOW};
 use crate::history::{BackingShares, Extent, OVERFLOW_SLACK, OVERSHOOT, PAGE};
-use crate::transforms::{Inflater, WaitingEdits};
+use crate::transforms::{Inflater, Orienter, WaitingEdits};
 
 const MIB: usize = 1 << 20;
 
@@ -25,6 +25,8 @@ const BATCH: Share = Share { one_in: 64, least: MIB, most: 4 * MIB };
 const READ_AHEAD: Share = Share { one_in: 32, least: MIB, most: 64 * MIB };
 /// The edits that wait for their blocks.
 const EDITS: Share = Share { one_in: 128, least: MIB / 2, most: 16 * MIB };
+/// The table of k-mers, which only DNA fills. With less, fewer are sampled, and only longer stretches are turned.
+const KMERS: Share = Share { one_in: 128, least: MIB / 2, most: 256 * MIB };
 /// The table of anchors. This much has an entry for each anchor of a window in memory.
 const TABLE: Share = Share { one_in: 16, least: 0, most: usize::MAX };
 /// The table where the history goes on beyond memory: the larger of these. More finds shorter far repeats.
@@ -67,6 +69,7 @@ pub(crate) struct Ledger {
     pub table: usize,
     pub read_ahead: usize,
     pub inflater: usize,
+    pub orienter: usize,
     edits: usize,
     disk: usize,
     overflow_slack: usize,
@@ -115,6 +118,7 @@ impl Ledger {
             table: if uses_disk { FAR_TABLES[0].of(budget).max(FAR_TABLES[1].of(budget)) } else { TABLE.of(budget) },
             read_ahead: READ_AHEAD.least.max(READ_AHEAD.of(budget).saturating_sub(inflater)),
             inflater,
+            orienter: Orienter::memory_with(1 << KMERS.of(budget).ilog2()),
             edits: EDITS.of(budget),
             disk: disk.max(if is_divided && limits.laps == Laps::Modest { REREADING.of(budget) } else { 0 }),
             overflow_slack: if is_divided { OVERFLOW_SLACK } else { 0 },
@@ -149,7 +153,8 @@ impl Ledger {
 
     fn fixed(&self) -> usize {
         let backing = self.disk + self.overflow_slack;
-        PROCESS_MEMORY + LongRepeats::batch_memory(self.batch) + self.read_ahead + self.inflater + self.edits + backing
+        let transforms = self.inflater + self.orienter + self.edits;
+        PROCESS_MEMORY + LongRepeats::batch_memory(self.batch) + self.read_ahead + transforms + backing
     }
 
     /// What a level may take while the history has `len` bytes, and the table of anchors `table`.
@@ -174,7 +179,8 @@ impl Ledger {
         let batches = LongRepeats::batch_memory(self.batch.min(lap)) + (self.read_ahead + self.edits).min(lap);
         let history = if lap < self.batch { self.extent.holding(lap + OVERSHOOT) } else { self.history(lap) };
         let backing = if lap < self.extent.shortest_lap / 2 { 0 } else { self.disk + self.overflow_slack };
-        PROCESS_MEMORY + batches + self.inflater + backing + history + self.table_after(len)
+        let transforms = self.inflater + self.orienter.min(Orienter::memory_for(lap));
+        PROCESS_MEMORY + batches + transforms + backing + history + self.table_after(len)
     }
 
     fn history(&self, lap: usize) -> usize {

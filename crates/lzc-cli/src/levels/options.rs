@@ -39,9 +39,12 @@ pub struct Options {
     pub disk: Option<u64>,
     /// Makes the archive a patch, which may copy from all of the reference and cannot be decoded without it.
     pub reference: Option<Reference>,
-    /// Whether the ends of fixed-width lines are kept apart from the text. It is on by default, but has no effect on a
-    /// patch or in the Elias codes.
+    /// Whether the ends of fixed-width lines are kept apart from the text. It is on by default, but has no effect in the
+    /// Elias codes.
     pub unwrap: bool,
+    /// Whether DNA is stored as its reverse complement where that repeats earlier text. It is on by default, but has no
+    /// effect in the Elias codes.
+    pub orient: bool,
     /// Replaces the deflate streams of gzip members and zip entries by their contents, wherever they lie in the input.
     /// They still come back bit for bit, but decoding then costs what deflating does.
     pub inflate: bool,
@@ -68,6 +71,7 @@ impl Default for Options {
             disk: None,
             reference: None,
             unwrap: true,
+            orient: true,
             inflate: false,
             seekable: false,
             max_resident: None,

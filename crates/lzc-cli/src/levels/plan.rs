@@ -106,7 +106,9 @@ impl Plan {
 
     pub(crate) fn transforms(&self) -> Choices {
         let options = &self.recipe.options;
-        Choices { unwrap: options.unwrap && options.reference.is_none() && !options.is_elias() }
+        let [unwrap, orient] = [options.unwrap, options.orient].map(|is_on| is_on && !options.is_elias());
+        let reach = self.ledger.extent.window + options.reference.as_ref().map_or(0, Reference::size);
+        Choices { unwrap, orient, memory: self.ledger.orienter, reach }
     }
 
     /// Whether an input that can be read again is used as its own history.

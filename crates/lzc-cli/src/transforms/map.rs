@@ -10,7 +10,7 @@ use crate::format::LineRun;
 const PIECE: usize = 64 << 10;
 
 /// The edits that lead from the original bytes to their text. They count from the text's first byte.
-#[derive(Debug)]
+#[derive(Debug, PartialEq, Eq)]
 pub(crate) struct Map {
     /// Each run of line ends, with the bytes of those before it.
     runs: Vec<(LineRun, u64)>,
@@ -25,6 +25,13 @@ impl Default for Map {
 }
 
 impl Map {
+    /// The map of a text that lacks these line ends.
+    pub fn of_lines(runs: &[LineRun]) -> Self {
+        let mut map = Self { runs: Vec::with_capacity(runs.len()), ..Self::default() };
+        map.add_lines(0, runs);
+        map
+    }
+
     /// How much of the text it can give: all, until it meets an edit that it cannot follow or has no memory for.
     pub fn reach(&self) -> u64 {
         self.reach
@@ -44,9 +51,7 @@ impl Map {
             self.reach = self.turns.last().filter(|turn| turn.end > before).map_or(before, |turn| turn.start);
             return;
         }
-        for &run in &edits.lines {
-            self.runs.push((LineRun { first: before + run.first, ..run }, self.line_ends()));
-        }
+        self.add_lines(before, &edits.lines);
         self.turns.extend(edits.turns.iter().map(|turn| before + turn.start..before + turn.end));
     }
 
@@ -73,6 +78,12 @@ impl Map {
             position = end;
         }
         Ok(())
+    }
+
+    fn add_lines(&mut self, before: u64, runs: &[LineRun]) {
+        for &run in runs {
+            self.runs.push((LineRun { first: before + run.first, ..run }, self.line_ends()));
+        }
     }
 
     fn read_unwrapped<E>(
@@ -114,7 +125,7 @@ impl Map {
     }
 
     /// The bytes of all line ends so far.
-    fn line_ends(&self) -> u64 {
+    pub fn line_ends(&self) -> u64 {
         self.runs.last().map_or(0, |(run, before)| before + run.bytes())
     }
 }

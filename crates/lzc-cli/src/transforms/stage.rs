@@ -1,35 +1,67 @@
 //! The encoder's side of the transforms: each batch of input goes through all of them before it enters the history.
 
+use lz_core::internal::OutOfMemory;
+
 use super::edits::Edits;
-use super::lines::{LEAST_RUN, unwrap};
+use super::lines::{LEAST_RUN, ReferenceLines, unwrap};
+use super::orient::{LEAST_STRETCH, Orienter};
+use super::reference_edits::ReferenceEdits;
+use crate::format::HistoryError;
+use crate::history::Reference;
 
 /// The transforms that an encoder may use.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Choices {
     pub unwrap: bool,
+    pub orient: bool,
+    /// The memory for orienting, and how far back a copy may reach.
+    pub memory: usize,
+    pub reach: u64,
 }
 
 #[derive(Debug)]
 pub(crate) struct Stage {
-    choices: Choices,
+    /// The fewest bytes in a run of lines that is unwrapped, if any is.
+    least_run: Option<usize>,
+    orienter: Option<Orienter>,
 }
 
 impl Stage {
     pub fn new(choices: Choices) -> Self {
-        Self { choices }
+        let orienter = choices.orient.then(|| Orienter::new(choices.memory, choices.reach));
+        Self { least_run: choices.unwrap.then_some(LEAST_RUN), orienter }
     }
 
     /// The most edits that a batch of `len` bytes gets.
     pub fn most_edits(len: usize) -> usize {
-        len / LEAST_RUN
+        len / LEAST_RUN + len / LEAST_STRETCH
+    }
+
+    /// Decides what is done to a patch's reference, and from then on treats the input alike. Returns the reference's text.
+    ///
+    /// `head` is the start of the input. No part of the reference is turned: the input is turned to its strands instead.
+    pub fn prepare(&mut self, reference: &Reference, head: &[u8]) -> Result<(Reference, ReferenceEdits), HistoryError> {
+        let mut edits = ReferenceEdits::default();
+        if self.least_run.is_some() {
+            let lines = ReferenceLines::of(reference, head)?;
+            self.least_run = lines.as_ref().map(|lines| lines.least_run);
+            edits.lines = lines.map(|lines| lines.runs()).unwrap_or_default();
+        }
+        Ok((reference.without(&edits.lines), edits))
+    }
+
+    /// Takes the next text of a reference, which the input may repeat.
+    pub fn learn(&mut self, text: &[u8]) -> Result<(), OutOfMemory> {
+        self.orienter.as_mut().map_or(Ok(()), |orienter| orienter.learn(text))
     }
 
     /// Turns the next batch into text, in place. Returns the length of that, and edits that count from its start.
-    pub fn apply(&mut self, batch: &mut [u8]) -> (usize, Edits) {
-        let (mut len, mut edits) = (batch.len(), Edits::default());
-        if self.choices.unwrap {
-            len = unwrap(batch, &mut edits.lines);
+    pub fn apply(&mut self, batch: &mut [u8]) -> Result<(usize, Edits), OutOfMemory> {
+        let mut edits = Edits::default();
+        let len = self.least_run.map_or(batch.len(), |least| unwrap(batch, least, &mut edits.lines));
+        if let Some(orienter) = &mut self.orienter {
+            orienter.orient(&mut batch[..len], &mut edits.turns)?;
         }
-        (len, edits)
+        Ok((len, edits))
     }
 }

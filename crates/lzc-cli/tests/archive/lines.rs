@@ -126,7 +126,7 @@ fn tables_of_fixed_width_are_left_alone() {
 }
 
 #[test]
-fn it_is_off_on_request_in_the_elias_codes_and_for_patches() {
+fn it_is_off_on_request_and_in_the_elias_codes() {
     let text = genomes(9, 5000, 2);
     let is_on = |change: fn(&mut Options)| {
         [1, 6, 9].map(|level| {
@@ -140,5 +140,5 @@ fn it_is_off_on_request_in_the_elias_codes_and_for_patches() {
         [[true; 3]; 3]
     );
     assert_eq!([is_on(|it| it.code = Code::Gamma), is_on(|it| it.code = Code::Delta)], [[false; 3]; 2]);
-    assert_eq!([is_on(|it| it.unwrap = false), is_on(|it| it.reference = Some(vec![1].into()))], [[false; 3]; 2]);
+    assert_eq!(is_on(|it| it.unwrap = false), [false; 3]);
 }

@@ -150,6 +150,7 @@ fn a_reference_that_changes_or_shrinks_is_an_error_both_ways() {
         let archive = compress(&old, &against(options.clone(), &reference));
         let mut encoder = Encoder::new(Vec::new(), &against(options, &reference)).unwrap();
         encoder.write_all(&old[..1]).unwrap();
+        encoder.flush_input().unwrap();
         change();
         let outcome = encoder.read_from(&old[1..]).and_then(|_| encoder.finish());
         assert!(matches!(outcome, Err(EncodeError::History(HistoryError::ReferenceChanged))), "level {level}");

@@ -4,9 +4,13 @@
 //! survive.
 
 mod record;
+mod reference;
+mod runs;
 mod unwrap;
 mod wrap;
 
-pub(super) use record::{read_runs, write_runs};
-pub(super) use unwrap::{LEAST_RUN, unwrap};
+pub(super) use record::{read_reference_runs, read_runs, write_runs};
+pub(super) use reference::ReferenceLines;
+pub(super) use runs::LEAST_RUN;
+pub(super) use unwrap::unwrap;
 pub(super) use wrap::Wrapper;

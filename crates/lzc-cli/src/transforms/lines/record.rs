@@ -1,8 +1,8 @@
-//! The payload of a lines record: the runs of line ends in one block.
+//! The payload of a record of line ends: the runs in one block, or in a patch's reference.
 
 use crate::codes::Elias;
 use crate::codes::bits::{BitReader, BitWriter};
-use crate::format::{Damage, LineRun, MAX_BLOCK, MAX_LINE_ENDS, MAX_RUNS};
+use crate::format::{Damage, LineRun, MAX_BLOCK, MAX_LINE_ENDS, MAX_REFERENCE_LINES, MAX_RUNS, MAX_WINDOW};
 
 /// The width and the line end that count as the ones before the first run.
 const FIRST_SHAPE: (u32, bool) = (1, false);
@@ -27,22 +27,32 @@ pub(crate) fn write_runs<'a>(runs: &[LineRun], bits: &'a mut BitWriter) -> &'a [
 
 /// The runs of a payload whose line ends have `size` bytes. Whether they end within their block is yet to be checked.
 pub(crate) fn read_runs(payload: &[u8], size: usize) -> Result<Vec<LineRun>, Damage> {
+    let runs = read_within(payload, MAX_BLOCK, MAX_LINE_ENDS)?;
+    let (stored, actual) = (size as u64, runs.iter().map(|run| run.bytes()).sum());
+    if stored == actual { Ok(runs) } else { Err(Damage::Size { part: "record of line ends", stored, actual }) }
+}
+
+/// The runs in a reference. Whether they end within it is yet to be checked.
+pub(crate) fn read_reference_runs(payload: &[u8]) -> Result<Vec<LineRun>, Damage> {
+    read_within(payload, usize::MAX, MAX_REFERENCE_LINES)
+}
+
+fn read_within(payload: &[u8], longest_gap: usize, most_lines: usize) -> Result<Vec<LineRun>, Damage> {
     let mut bits = BitReader::new(payload);
     let number = |bits: &mut BitReader, field, limit| Damage::at_most(field, Elias::Delta.read(bits)?, limit);
     let (mut runs, mut last, (mut width, mut crlf)) = (Vec::new(), 0, FIRST_SHAPE);
     for _ in 0..number(&mut bits, "number of runs of lines", MAX_RUNS)? {
-        let first = last + number(&mut bits, "gap before a run of lines", MAX_BLOCK)? as u64;
-        let count = number(&mut bits, "number of lines", MAX_LINE_ENDS)? as u32;
+        let first = last + number(&mut bits, "gap before a run of lines", longest_gap)? as u64;
+        let count = number(&mut bits, "number of lines", most_lines)? as u32;
         if bits.take(1) == 1 {
             (width, crlf) = (number(&mut bits, "width of a line", MAX_BLOCK)? as u32, bits.take(1) == 1);
         }
         let run = LineRun { first, width, count, crlf };
         last = run.last();
+        if last > MAX_WINDOW {
+            return Err(Damage::Field { field: "place of a line end", value: last });
+        }
         runs.push(run);
     }
-    if !bits.ends_here() {
-        return Err(Damage::Bits);
-    }
-    let (stored, actual) = (size as u64, runs.iter().map(|run| run.bytes()).sum());
-    if stored == actual { Ok(runs) } else { Err(Damage::Size { part: "record of line ends", stored, actual }) }
+    if bits.ends_here() { Ok(runs) } else { Err(Damage::Bits) }
 }

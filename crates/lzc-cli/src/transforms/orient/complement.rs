@@ -1,26 +1,44 @@
 //! The reverse complement of any bytes.
 
-/// The IUPAC letters that change. Every other byte is its own complement, so the table is its own inverse.
-const PAIRS: [&[u8; 2]; 6] = [b"AT", b"CG", b"RY", b"KM", b"BV", b"DH"];
+use lz_core::internal::Cpu;
 
-const COMPLEMENTS: [u8; 256] = {
-    let (mut table, mut index) = ([0; 256], 0);
-    while index < 256 {
-        table[index] = index as u8;
-        index += 1;
-    }
-    index = 0;
-    while index < 2 * PAIRS.len() {
-        let case = if index < PAIRS.len() { 0 } else { b'a' - b'A' };
-        let (first, second) = (PAIRS[index % PAIRS.len()][0] + case, PAIRS[index % PAIRS.len()][1] + case);
-        (table[first as usize], table[second as usize]) = (second, first);
-        index += 1;
-    }
-    table
-};
+/// The IUPAC letters that change. Every other byte is its own complement, so turning twice changes nothing.
+const PAIRS: [&[u8; 2]; 6] = [b"at", b"cg", b"ry", b"km", b"bv", b"dh"];
 
 /// Replaces `bytes` by their reverse complement.
 pub(crate) fn turn(bytes: &mut [u8]) {
-    bytes.reverse();
-    bytes.iter_mut().for_each(|byte| *byte = COMPLEMENTS[usize::from(*byte)]);
+    Cpu::detect().run(
+        #[inline(always)]
+        |_| {
+            bytes.reverse();
+            for byte in bytes {
+                *byte = complement(*byte);
+            }
+        },
+    );
+}
+
+/// Without a table or a branch, this becomes vector instructions.
+#[inline(always)]
+fn complement(byte: u8) -> u8 {
+    let (lower, mut change) = (byte | 0x20, 0);
+    for &[first, second] in PAIRS {
+        change |= u8::from((lower == first) | (lower == second)).wrapping_neg() & (first ^ second);
+    }
+    byte ^ change
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_the_iupac_letters_change() {
+        let (from, to) = (b"ACGTRYKMBVDHacgtrykmbvdh", b"TGCAYRMKVBHDtgcayrmkvbhd");
+        let mut bytes: Vec<u8> = (0..=255).rev().collect();
+        turn(&mut bytes);
+        for (byte, turned) in (0..=255).zip(bytes) {
+            assert_eq!(turned, from.iter().position(|&it| it == byte).map_or(byte, |index| to[index]));
+        }
+    }
 }
