@@ -1,9 +1,10 @@
 //! Writes the scripts of a draft's parts, and chooses the model's settings for each.
 
+use super::chains::Tables;
 use super::deflate::{Block, Coding, Token, WINDOW, zlib_header};
 use super::draft::PartView;
 use super::memo::Memo;
-use super::model::{Chains, Model};
+use super::model::Model;
 use super::numbers::put_number;
 use super::script::{MOST_GUESSED_TOKENS, Script, entry, put_token};
 use super::settings::Settings;
@@ -89,15 +90,15 @@ fn guess_tokens(
 /// Describes the parts of one draft, in order. Each starts with the settings of the one before.
 #[derive(Debug)]
 pub struct Describer<'a> {
-    chains: &'a mut Chains,
+    tables: &'a mut Tables,
     memo: &'a Memo,
     settings: Settings,
     trials: usize,
 }
 
 impl<'a> Describer<'a> {
-    pub fn new(chains: &'a mut Chains, memo: &'a Memo) -> Self {
-        Self { chains, memo, settings: Settings::USUAL, trials: 0 }
+    pub fn new(tables: &'a mut Tables, memo: &'a Memo) -> Self {
+        Self { tables, memo, settings: Settings::USUAL, trials: 0 }
     }
 
     /// The part's script, unless it is guessed too badly.
@@ -142,7 +143,7 @@ impl<'a> Describer<'a> {
         patience: Option<(usize, usize)>,
     ) -> Result<Vec<u8>, usize> {
         let (mut list, mut count, mut next, mut gave_up) = (Vec::new(), 0, 0, None);
-        let model = Model::new(self.chains, view.text, self.settings);
+        let model = Model::new(self.tables, view.text, self.settings);
         guess_tokens(model, blocks, (0, view.tokens.len()), |number, token, model| {
             put_number(&mut list, number - next);
             put_token(&mut list, token, model);
@@ -169,7 +170,7 @@ impl<'a> Describer<'a> {
         let mut try_out = |settings: Settings, best: &mut (usize, Settings)| {
             let mut wrong = 0;
             if best.0 > 0 {
-                guess_tokens(Model::new(self.chains, view.text, settings), blocks, tokens, |_, _, _| {
+                guess_tokens(Model::new(self.tables, view.text, settings), blocks, tokens, |_, _, _| {
                     wrong += 1;
                     wrong < best.0
                 });

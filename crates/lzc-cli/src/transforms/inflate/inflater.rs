@@ -4,11 +4,11 @@ use std::collections::VecDeque;
 
 use lz_core::internal::Workers;
 
+use super::chains::Tables;
 use super::describe::Describer;
 use super::draft::Draft;
 use super::drafter::{Drafter, Stretch};
 use super::memo::Memo;
-use super::model::Chains;
 use super::packet::{REBUILD_MEMORY, Row, assemble, rebuild};
 
 /// The most that one draft takes while it becomes a packet.
@@ -144,8 +144,8 @@ impl Inflater {
 
 /// Makes a packet of the draft, and trusts it only if it gives the original bytes back.
 fn finish(draft: Draft, known_scripts: &Memo, rebuilt: &Memo) -> (Piece, Vec<Outcome>) {
-    let mut chains = Chains::new();
-    let mut describer = Describer::new(&mut chains, known_scripts);
+    let mut tables = Tables::new();
+    let mut describer = Describer::new(&mut tables, known_scripts);
     let scripts: Vec<_> = draft.views().map(|view| describer.script(view)).collect();
     let (mut texts, original, parts) = draft.without_tokens();
 
@@ -162,7 +162,7 @@ fn finish(draft: Draft, known_scripts: &Memo, rebuilt: &Memo) -> (Piece, Vec<Out
     }
     let packet = (done > 0).then(|| assemble(texts, &rows));
     let is_sound =
-        |packet: &Vec<u8>| rebuild(packet, original.len(), &mut chains, rebuilt).is_ok_and(|it| it == original);
+        |packet: &Vec<u8>| rebuild(packet, original.len(), &mut tables, rebuilt).is_ok_and(|it| it == original);
     let packet = packet.filter(is_sound);
 
     let outcomes = parts.iter().zip(&scripts).map(|(part, script)| Outcome {

@@ -8,6 +8,7 @@
 //! input -> drafter (framing, deflate) -> draft -> describe (model) -> packet -> replay (model, deflate) -> input
 //! ```
 
+mod chains;
 mod deflate;
 mod describe;
 mod draft;

@@ -7,16 +7,16 @@
 //! Like goes with like, so that the texts of BGZF members join up, and a new date on every entry of a zip leaves the
 //! texts one long repeat.
 
+use super::chains::Tables;
 use super::deflate::Token;
 use super::memo::Memo;
-use super::model::Chains;
 use super::numbers::{put_number, take_bytes, take_number};
 use super::replay::{OVERSHOOT, replay};
 use super::script::MOST_GUESSED_TOKENS;
 use crate::format::{Damage, MAX_PACKET};
 
 /// What [`rebuild`] holds beside the packet and its original bytes.
-pub const REBUILD_MEMORY: usize = Chains::MEMORY + OVERSHOOT + MOST_GUESSED_TOKENS * size_of::<Token>();
+pub const REBUILD_MEMORY: usize = Tables::MEMORY + OVERSHOOT + MOST_GUESSED_TOKENS * size_of::<Token>();
 /// Shorter texts are rebuilt as quickly as they are looked up.
 const LEAST_REMEMBERED: usize = 64;
 
@@ -69,7 +69,7 @@ fn sections(packet: &[u8]) -> Result<([&[u8]; 3], &[u8]), Damage> {
 }
 
 /// The `original_len` bytes that `packet` stands for.
-pub fn rebuild(packet: &[u8], original_len: usize, chains: &mut Chains, memo: &Memo) -> Result<Vec<u8>, Damage> {
+pub fn rebuild(packet: &[u8], original_len: usize, tables: &mut Tables, memo: &Memo) -> Result<Vec<u8>, Damage> {
     Damage::at_most("size of a packet", packet.len().max(original_len) as u64, MAX_PACKET)?;
     let ([mut plain, mut texts, mut scripts], mut rows) = sections(packet)?;
     // The bit writer stores a word at a time.
@@ -93,7 +93,7 @@ pub fn rebuild(packet: &[u8], original_len: usize, chains: &mut Chains, memo: &M
             continue;
         }
         let start = original.len();
-        replay(text, script, chains, &mut original, original_len)?;
+        replay(text, script, tables, &mut original, original_len)?;
         if let Some(key) = key {
             memo.put(key, &original[start..]);
         }

@@ -4,8 +4,8 @@ use std::collections::VecDeque;
 
 use lz_core::internal::Workers;
 
+use super::chains::Tables;
 use super::memo::Memo;
-use super::model::Chains;
 use super::packet::{REBUILD_MEMORY, rebuild};
 use super::record::Packet;
 use crate::format::{Damage, MAX_PACKET};
@@ -128,7 +128,7 @@ impl Rebuilder {
         self.ready.resize(self.held.len(), Ok(Vec::new()));
         workers.for_each(self.held.drain(..).zip(&mut self.ready), |(Held { bytes, original_len }, result)| {
             *result = match original_len {
-                Some(len) => rebuild(&bytes, len, &mut Chains::new(), &self.memo),
+                Some(len) => rebuild(&bytes, len, &mut Tables::new(), &self.memo),
                 None => Ok(bytes),
             };
         });

@@ -10,7 +10,7 @@ use super::describe::Describer;
 use super::draft::Draft;
 use super::drafter::{Drafter, Stretch};
 use super::memo::Memo;
-use super::model::Chains;
+use super::chains::Tables;
 use crate::format::HistoryError;
 use crate::history::Reference;
 
@@ -32,7 +32,7 @@ pub fn find_streams(reference: &Reference, memory: usize, workers: &Workers) -> 
         done += (plain + drafter.push(&bytes[plain..])) as u64;
         while let Some(stretch) = drafter.next(done == reference.size()) {
             let Stretch::Draft(draft) = stretch else { continue };
-            held += draft.memory() + Chains::MEMORY;
+            held += draft.memory() + Tables::MEMORY;
             drafts.push(draft);
             if held >= memory {
                 survey.judge(std::mem::take(&mut drafts), workers);
@@ -55,8 +55,8 @@ impl Survey {
     fn judge(&mut self, drafts: Vec<Draft>, workers: &Workers) {
         let (mut verdicts, memo) = (vec![Vec::new(); drafts.len()], Memo::new(0));
         workers.for_each(drafts.iter().zip(&mut verdicts), |(draft, verdicts)| {
-            let mut chains = Chains::new();
-            let mut describer = Describer::new(&mut chains, &memo);
+            let mut tables = Tables::new();
+            let mut describer = Describer::new(&mut tables, &memo);
             verdicts.extend(draft.views().map(|view| view.part.is_first.then(|| describer.script(view).is_some())));
         });
         for (part, verdict) in drafts.iter().flat_map(|draft| &draft.parts).zip(verdicts.into_iter().flatten()) {

@@ -1,7 +1,8 @@
 //! Writes a part of a deflate stream from its text and its script.
 
+use super::chains::Tables;
 use super::deflate::{BitSink, CodeLengths, Token, TokenWriter, zlib_header};
-use super::model::{Chains, Model};
+use super::model::Model;
 use super::numbers::{take_bytes, take_number};
 use super::script::{MOST_GUESSED_TOKENS, Script, entry, take_token};
 use crate::format::Damage;
@@ -13,13 +14,13 @@ pub const OVERSHOOT: usize = 6 * MOST_GUESSED_TOKENS + 1024;
 pub fn replay(
     text: &[u8],
     script: &[u8],
-    chains: &mut Chains,
+    tables: &mut Tables,
     output: &mut Vec<u8>,
     limit: usize,
 ) -> Result<(), Damage> {
     let Script { settings, context, lead, mut wrong_guesses, blocks } = Script::read(script, text.len())?;
     let until_wrong = until_wrong(&mut wrong_guesses)?;
-    let (model, sink, tokens) = (Model::new(chains, text, settings), BitSink::new(output), Vec::new());
+    let (model, sink, tokens) = (Model::new(tables, text, settings), BitSink::new(output), Vec::new());
     let mut replay = Replay { text, position: context, model, wrong_guesses, until_wrong, blocks, tokens, sink, limit };
     replay.sink.put_bits(&[lead as u8], lead.ilog2() as usize);
     while !replay.blocks.is_empty() {

@@ -130,6 +130,11 @@ impl Settings {
         if shortest > self.shortest { Self { shortest, near: WINDOW, ..self } } else { self }
     }
 
+    /// Whether some positions are not entered in the chains.
+    pub fn leaves_out(&self) -> bool {
+        self.greedy && self.lazy < LONGEST
+    }
+
     pub fn write(&self, script: &mut Vec<u8>) {
         let Self { hashing, hash_bits, greedy, skips_first, good, lazy, nice, tries, farthest, shortest, near } = *self;
         let manner = (hashing as usize) << 2 | usize::from(skips_first) << 1 | usize::from(greedy);
