@@ -31,6 +31,12 @@ const LEFT_TO_GOLDENS: &[(&str, usize)] = &[
     ("record with the most runs and line ends", 1),
     ("first run sets the width", 0),
     ("predicted byte is out of reach", 1),
+    ("record with several packets", 1),
+    ("part starts within a byte", 1),
+    ("part with context, and greedy", 1),
+    ("part with context, and greedy", 2),
+    ("deflate block without its start", 1),
+    ("deflate block without its end", 1),
 ];
 /// The features that it has with no value.
 const NEVER_WRITTEN: [&str; 3] = ["change to version", "skipped kind", "skipped record is empty"];

@@ -67,4 +67,10 @@ pub fn for_each_case(mut check: impl FnMut(Case)) {
     case(&alphabets(200, 200, 6), None, 3, Code::Fitted, NO_LIMITS);
     case(&[&b">a record\n"[..], &wrapped(&dna(1000), 60, "\n")].concat().repeat(3), None, 1, Code::Auto, NO_LIMITS);
     case(&noise(500).repeat(3), None, 1, Code::Auto, (u64::MAX, usize::MAX, Some(500)));
+    for (level, block) in [(1, 700), (6, usize::MAX), (9, 5000)] {
+        let mut options = options(level, Code::Auto).with_limits(u64::MAX, block);
+        options.inflate = true;
+        let input = include_bytes!("golden/v2/packets-writers.plain");
+        check(Case { name: format!("deflate streams, -{level}"), input, reference: None, options });
+    }
 }

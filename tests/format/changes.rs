@@ -112,6 +112,15 @@ fn the_decoders_agree_on_changed_line_ends() {
 }
 
 #[test]
+fn the_decoders_agree_on_changed_packets() {
+    let mut trials = Trials::default();
+    for (name, archive) in golden(2, &["packets-crafted"]) {
+        trials.run(&archive, 1000, &name);
+    }
+    trials.assert_at_least(50, 8);
+}
+
+#[test]
 fn the_decoders_agree_on_changed_archives_of_version_1() {
     let mut trials = Trials::default();
     for (name, archive) in golden(1, &["blocks", "crafted", "empty", "gamma", "stored", "windows"]) {

@@ -101,6 +101,22 @@ const OF_VERSION_2: &[(&str, RangeInclusive<usize>)] = &[
     ("later run sets the width", 0..=1),
     ("run of CRLF", 0..=1),
     ("record with the most runs and line ends", 0..=1),
+    // Packets.
+    ("record with several packets", 0..=1),
+    ("bytes before a packet", 0..=1),
+    ("packet passes its block", 0..=1),
+    ("row without a part", 0..=1),
+    ("part starts within a byte", 0..=1),
+    ("part with context, and greedy", 0..=2),
+    ("hashing, twice, plus greedy", 0..=7),
+    ("kind of deflate block", 0..=3),
+    ("deflate block without its start", 0..=1),
+    ("deflate block without its end", 0..=1),
+    ("deflate block forgets", 0..=1),
+    ("first number of a true token", 0..=2),
+    ("source by its number", 0..=1),
+    ("leaves added to zlib's tree", 0..=2),
+    ("zlib's tree is too deep", 0..=1),
 ];
 
 #[derive(Default)]

@@ -7,6 +7,8 @@ mod changes;
 mod features;
 mod golden;
 mod golden_files;
+mod made_packets;
+mod packets;
 mod portable;
 mod product;
 mod reseal;

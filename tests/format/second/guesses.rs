@@ -157,7 +157,8 @@ impl<'a> Guesses<'a> {
             self.text[at..].iter().zip(&self.text[source..]).take(258).take_while(|(a, b)| a == b).count()
         };
         let mut distance = 0;
-        if let Some(triple) = self.chain(at, 1).next().filter(|&it| self.hashing == 3 && length == 2 && common(it) >= 3) {
+        if let Some(triple) = self.chain(at, 1).next().filter(|&it| self.hashing == 3 && length == 2 && common(it) >= 3)
+        {
             (length, distance) = (3, at - triple);
         }
         for source in self.chain(at, 0).take(count) {

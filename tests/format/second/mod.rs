@@ -1,22 +1,28 @@
-//! A plain decoder, written from docs/format.md and the two pages that it links to alone. It shares no code with lzc and
+//! A plain decoder, written from docs/format.md and the pages that it links to alone. It shares no code with lzc and
 //! keeps the names that those pages use. Mend it from the pages, never from lzc's source, or it no longer proves them.
 
 mod adaptive;
 mod bits;
 mod cells;
 mod corrections;
+mod deflate;
+mod guesses;
 mod input;
 mod line_ends;
 mod member;
+mod packet;
+mod packets;
 mod streams;
 mod symbols;
 mod terse;
 mod version1;
 mod version2;
+mod zlib_header;
 
 use input::Input;
 pub use input::crc32;
 use member::Member;
+pub use packet::rebuild;
 
 use crate::features::Features;
 

@@ -6,7 +6,7 @@ use super::zlib_header::zlib_header;
 use super::{Result, must};
 use crate::features::Features;
 
-pub const PAST_THE_END: &str = "nothing is read past the end of a packet's section";
+const PAST_THE_END: &str = "nothing is read past the end of a packet's section";
 
 pub fn number(bytes: &mut &[u8], limit: usize) -> Result<usize> {
     let mut sum = 0;
@@ -24,7 +24,7 @@ fn take<'a>(bytes: &mut &'a [u8], len: usize) -> Result<&'a [u8]> {
     bytes.split_off(..len).ok_or(PAST_THE_END)
 }
 
-pub fn rebuild(packet: &[u8], size: usize, seen: &mut Features) -> Result<Vec<u8>> {
+pub fn rebuild(packet: &[u8], seen: &mut Features) -> Result<Vec<u8>> {
     let (rest, rows_size) = packet.split_last_chunk().ok_or(PAST_THE_END)?;
     let rows_start = rest.len().checked_sub(u32::from_le_bytes(*rows_size) as usize).ok_or(PAST_THE_END)?;
     let ((mut scripts, mut row_bytes), mut rows) = (rest.split_at(rows_start), Vec::new());
@@ -43,7 +43,7 @@ pub fn rebuild(packet: &[u8], size: usize, seen: &mut Features) -> Result<Vec<u8
             out.extend(part(take(&mut texts, text_size)?, take(&mut scripts, script_size)?, seen)?);
         }
     }
-    must(out.len() == size, "a packet gives the size in its record").map(|()| out)
+    Ok(out)
 }
 
 fn part(text: &[u8], mut script: &[u8], seen: &mut Features) -> Result<Vec<u8>> {

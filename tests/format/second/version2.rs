@@ -3,8 +3,12 @@
 use twox_hash::XxHash3_64;
 
 use super::line_ends::LineEnds;
+use super::packets::Packets;
 use super::{Input, Member, Result, WRONG_CHECKSUM, crc32, must};
 use crate::features::Features;
+
+/// What a record of kind 6 has for its size.
+const PACKETS: usize = 80;
 
 /// Decodes a member from after its version.
 pub fn decode(input: &mut Input, reference: Option<&[u8]>, out: &mut Vec<u8>, seen: &mut Features) -> Result<()> {
@@ -38,13 +42,15 @@ fn matching_reference<'a>(input: &mut Input, reference: Option<&'a [u8]>, seen: 
 /// Reads up to the trailer's checksum, and gives the number of phrases.
 fn records(input: &mut Input, member: &mut Member, out: &mut Vec<u8>) -> Result<usize> {
     let (mut line_ends, mut last_block_had_line_ends) = (None::<LineEnds>, false);
+    let (mut packets, mut packets_payload) = (Packets::default(), None);
     loop {
         let head = input.head(member.seen)?;
         let (kind, size, payload_size) = (head.kind, head.a, head.b);
-        must(!(6..=7).contains(&kind), "the kinds 6 and 7 do not occur")?;
+        must(kind != 7 && (kind != 6 || size == PACKETS), "the kinds 6 and 7 do not occur")?;
         must(line_ends.is_none() || matches!(kind, 1..=3 | 5), "a block comes next after line ends")?;
+        must(packets_payload.is_none() || matches!(kind, 1..=5), "a block comes after a transform's record")?;
         match kind {
-            0 => return Ok(head.joined()),
+            0 => return packets.end().map(|()| head.joined()),
             1..=3 | 5 => must((1..=1 << 22).contains(&size), "a block's size is from 1 to 2^22")?,
             4 => must(size <= 1 << 20, "the size of line ends is at most 2^20")?,
             _ => {}
@@ -55,18 +61,17 @@ fn records(input: &mut Input, member: &mut Member, out: &mut Vec<u8>) -> Result<
         match kind {
             1..=3 | 5 => {
                 let (text, has_line_ends) = (member.decode_block(kind, size, payload)?, line_ends.is_some());
-                match line_ends.take() {
-                    None => out.extend(text),
-                    Some(line_ends) => {
-                        out.extend(line_ends.put_into(text)?);
-                        member.seen.note("line ends in a block of kind", kind);
-                        member.seen.note("line end at a block's end", line_ends.last() == size);
-                        member.seen.note("line ends in two blocks in a row", last_block_had_line_ends);
-                    }
+                let bytes = line_ends.as_ref().map_or(Ok(text.to_vec()), |line_ends| line_ends.put_into(text))?;
+                if let Some(line_ends) = line_ends.take() {
+                    member.seen.note("line ends in a block of kind", kind);
+                    member.seen.note("line end at a block's end", line_ends.last() == size);
+                    member.seen.note("line ends in two blocks in a row", last_block_had_line_ends);
                 }
+                packets.put(packets_payload.take(), &bytes, out, member.seen)?;
                 last_block_had_line_ends = has_line_ends;
             }
             4 => line_ends = Some(LineEnds::read(payload, size, member.seen)?),
+            6 => packets_payload = Some(payload),
             _ => {
                 member.seen.note("skipped kind", kind);
                 member.seen.note("skipped record is empty", payload.is_empty());

@@ -25,7 +25,11 @@ pub fn zlib_header(tokens: &[Symbols], seen: &mut Features) -> Header {
 fn spell(lengths: &[usize]) -> Vec<Symbol> {
     let mut symbols = Vec::new();
     for run in lengths.chunk_by(|a, b| a == b) {
-        let pieces = if run[0] == 0 { run.chunks(138).collect() } else { [vec![&run[..1]], run[1..].chunks(6).collect()].concat() };
+        let pieces = if run[0] == 0 {
+            run.chunks(138).collect()
+        } else {
+            [vec![&run[..1]], run[1..].chunks(6).collect()].concat()
+        };
         for piece in pieces {
             match piece.len() {
                 ..3 => symbols.extend(piece.iter().map(|&length| [length, 0, 0])),
