@@ -19,6 +19,7 @@ from appending import measure_appends
 from cases import KKP3
 from figures import Figures
 from input_folder import WRITTEN_BY, InputFolder
+from inputs import REFERENCES
 from kinds import Appender, Codec, Parser, Read, program_of
 from machine import hardware, physical_memory, stolen_seconds
 from measure import Runner
@@ -46,6 +47,7 @@ def read_arguments() -> argparse.Namespace:
     add("--quick", action="store_true", help="on slices, to try the driver; writes nothing in the repository")
     add("--resume", action="store_true", help="skip the cases that have a saved result")
     add("--minutes", type=float, default=math.inf, help="start no case after this long")
+    add("--prepare", action="store_true", help="measure nothing; make the inputs, which a busy machine can do")
     add("--report-only", action="store_true", help="measure nothing; show the saved results")
     parser.set_defaults(policy=Policy.COMPLETE)
     add_policy = parser.add_mutually_exclusive_group().add_argument
@@ -161,6 +163,15 @@ def summary(result: Result | None) -> str:
     return f"{outcome} in {result.cost.wall_seconds:.3f} s"
 
 
+def prepare(arguments: argparse.Namespace, folder: Path, results: Results) -> None:
+    input_folder = InputFolder(arguments.corpus, folder / "inputs", arguments.quick)
+    for job in choose_jobs(arguments, results):
+        if job.mode != Mode.CACHED or arguments.policy != Policy.AS_IT_IS:
+            input_folder.path(job.given)
+            if isinstance(job.case, Codec) and job.case.patches:
+                input_folder.path(REFERENCES[job.given])
+
+
 def run_sections(arguments: argparse.Namespace, folder: Path, results: Results) -> list[str]:
     for name in OPTIONS_IN_ENVIRONMENT:
         os.environ.pop(name, None)
@@ -187,6 +198,8 @@ def main() -> None:
     folder = arguments.work / ("quick" if arguments.quick else "full")
     folder.mkdir(parents=True, exist_ok=True)
     results = Results(folder / ("studies.json" if arguments.studies else "results.json"))
+    if arguments.prepare:
+        return prepare(arguments, folder, results)
     failures = [] if arguments.report_only else run_sections(arguments, folder, results)
 
     if arguments.policy != Policy.FILL_WHILE_BUSY:

@@ -71,10 +71,8 @@ BENCHMARK: dict[str, list[Job]] = {
     "parts": made_and_read(SERIES, released(6))
     + on([SERIES], [cases.CAPPED_TEST, cases.LAST_RELEASE, DEFAULT])
     + made_and_read(SERIES, seekable(6))
-    + on([SERIES], [cases.LIST_ENTRIES, cases.LIST_BY_TAR])
-    + made_and_read(SERIES, cases.SQUASHFS)
-    + made_and_read(SERIES, cases.BGZIP),
-    "appending": on([SERIES], [DEFAULT, cases.APPEND, cases.BORG]),
+    + on([SERIES], [cases.LIST_ENTRIES, cases.LIST_BY_TAR]),
+    "appending": on([SERIES], [DEFAULT, cases.APPEND]),
     "inflate": on([inputs.TARBALLS, inputs.ZIPS], [level(1, "--inflate"), INFLATE, DEFAULT, zstd(3), zstd(12)])
     + on([UNPACKED[inputs.ZIPS]], [GZIP])
     + on([inputs.SAMPLE], [GZIP, DEFAULT])
@@ -97,6 +95,9 @@ BENCHMARK: dict[str, list[Job]] = {
     "writers": on([inputs.SAMPLE], [DEFAULT])
     + on((given for writer, given in inputs.GZIPPED.items() if writer != GNU_GZIP), [INFLATE], Mode.SIZE_ONLY),
     "zstd-15": on(FILES, [zstd(15)]),
+    "task-peers": made_and_read(SERIES, cases.SQUASHFS)
+    + made_and_read(SERIES, cases.BGZIP)
+    + on([SERIES], [cases.BORG]),
     # What follows takes long, and adds little to the pages.
     "no-streams": on(FILES[:4], [level(1), level(1, "--inflate"), cases.NO_ORIENT]),
     "parts-of-new": made_and_read(NEW, cases.SQUASHFS) + made_and_read(NEW, cases.BGZIP),

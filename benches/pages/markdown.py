@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 from typing import Mapping
 
-ABSENT, PROCESSOR_TIME = "–", "†"
+ABSENT, PROCESSOR_TIME, EARLIER = "–", "†", "‡"
 
 
 @dataclass
@@ -23,7 +23,7 @@ class Table:
 
     def number(self, label: str, column: str) -> float | None:
         cell = self.rows.get(label, {}).get(column)
-        return float(cell.rstrip(PROCESSOR_TIME).replace(",", "")) if cell else None
+        return float(cell.rstrip(PROCESSOR_TIME + EARLIER).replace(",", "")) if cell else None
 
     def __str__(self) -> str:
         """Without its empty rows and columns."""

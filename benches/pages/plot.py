@@ -6,11 +6,12 @@ from statistics import geometric_mean
 from xml.sax.saxutils import escape
 
 from inputs import FILES
-from pages.markdown import PROCESSOR_TIME, Table
+from pages.markdown import EARLIER, PROCESSOR_TIME, Table
 
 PANEL_WIDTH, PANEL_HEIGHT, LEFT, TOP, GAP = 400, 320, 55, 55, 60
 OURS, THEIRS, GRID = "#c2410c", "#475569", "#e2e8f0"
 LETTER_WIDTH, LINE_HEIGHT = 6.4, 13
+MARKS = {PROCESSOR_TIME: "By processor time.", EARLIER: "From an earlier run: see Method."}
 
 Box = tuple[float, float, float, float]
 
@@ -31,7 +32,7 @@ def points(tables: dict[str, Table]) -> list[Point]:
         ratio, there, back = (mean(table, label) for table in (ratios, *speeds))
         if ratio and there and back:
             name = label.strip("`").removeprefix("lzc ").removesuffix(" -T0 --long=31")
-            marks = [PROCESSOR_TIME * (PROCESSOR_TIME in "".join(table.rows[label].values())) for table in speeds]
+            marks = ["".join(mark for mark in MARKS if mark in "".join(it.rows[label].values())) for it in speeds]
             found.append(Point((name + marks[0], name + marks[1]), label.startswith("`lzc "), ratio, (there, back)))
     return found
 
@@ -96,8 +97,9 @@ def panel(shown: list[Point], direction: int) -> list[str]:
 def draw(tables: dict[str, Table]) -> str:
     shown = points(tables)
     legend = "Filled: the levels of lzc. Higher is smaller; further right is faster."
-    if any(PROCESSOR_TIME in point.names[0] for point in shown):
-        legend += f" {PROCESSOR_TIME} By processor time, as if on one core."
+    for mark, meaning in MARKS.items():
+        if any(mark in point.names[0] for point in shown):
+            legend += f" {mark} {meaning}"
     width, height = LEFT + 2 * PANEL_WIDTH + GAP + 20, TOP + PANEL_HEIGHT + 50
     parts = [
         f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {width} {height}"',
