@@ -3,6 +3,8 @@ PREFIX ?= /usr/local
 CORPUS ?= $(HOME)/.cache/lzc/corpus
 # More options for benches/run.py.
 BENCH ?=
+# A part of the names of the large tests to run.
+LARGE ?=
 
 LZC := $(or $(CARGO_TARGET_DIR),target)/release/lzc
 BIN := $(DESTDIR)$(PREFIX)/bin
@@ -30,7 +32,7 @@ test:
 test-large:
 	python3 benches/corpus.py $(CORPUS)
 	python3 benches/corpus.py $(CORPUS) series
-	LZC_CORPUS=$(CORPUS) cargo test --release --locked --test large --test large_parse -- --ignored --test-threads=1
+	LZC_CORPUS=$(CORPUS) cargo test --release --locked --test large -- --ignored --test-threads=1 --nocapture $(LARGE)
 
 check:
 	.ci/run
