@@ -99,6 +99,25 @@ fn the_longest_input_that_is_parsed_whole_and_the_next() {
     }
 }
 
+/// Each block has as many copies and literals as it can, and the model of the first member is still there.
+#[test]
+fn full_blocks_after_an_adaptive_member() {
+    let mut text = texts::random(1, M);
+    for (index, literals) in texts::random(2, 16 * M).chunks(8).enumerate() {
+        text.extend_from_slice(literals);
+        let source = text.len() - 5000 - 7 * (index % 4096);
+        text.extend_from_within(source..source + 16);
+    }
+    let sandbox = with_text(&text);
+    sandbox.write("program", texts::pinned::program(2000, 1));
+    sandbox.run("(lzc -9c program; lzc -1c --code gamma t) > t.lzc").silent();
+    for threads in [4, 16] {
+        let peak = sandbox.peak_of(&format!("-dcf -T{threads} --memory {CAP} t.lzc > back"));
+        assert!(peak <= CAP, "{threads} threads: {peak} bytes");
+        sandbox.run("cat program t | cmp - back").silent();
+    }
+}
+
 #[test]
 fn the_address_space_is_enough_too() {
     let sandbox = with_text(&[texts::random(1, 70 * M), texts::prose(M)].concat());

@@ -75,6 +75,17 @@ fn a_missing_or_full_spool_is_named_and_nothing_is_lost() {
 }
 
 #[test]
+fn temporary_space_is_capped_only_on_request() {
+    let sandbox = with_far_repeat();
+    for script in ["lzc -t t.lzc", "lzc -dc t.lzc > /dev/null", "lzc -1c --window all <(cat t) > /dev/null"] {
+        let with = |disk| format!("export TMPDIR=. LZC_MEMORY=64M; {}", script.replacen("lzc", disk, 1));
+        sandbox.run(&with("lzc --disk 1M")).fails("it would pass the cap of 1 MiB on temporary space");
+        sandbox.run(&with("lzc --disk 60M")).silent();
+    }
+    sandbox.run("lzc -d --memory 64M --disk 0 t.lzc -o back && cmp back t").silent();
+}
+
+#[test]
 fn an_input_that_changes_before_its_second_read_is_an_error() {
     let sandbox = Sandbox::new();
     sandbox.write("t", texts::random(1, 40 << 20).repeat(2));

@@ -108,6 +108,39 @@ fn a_reference_larger_than_memory_is_read_in_place_and_must_not_change() {
     assert_eq!(sandbox.names(), ["new", "old", "p.lzc"]);
 }
 
+/// How many bytes `lzc WORDS` reads, from any file.
+fn bytes_read_by(sandbox: &Sandbox, words: &str) -> u64 {
+    sandbox.run("mkfifo pause").silent();
+    let mut child = sandbox.start(&format!("lzc {words} pause > out"));
+    let bytes_read = sandbox.figure_at_pause(&mut child, "io", "rchar:");
+    finish(child).silent();
+    bytes_read
+}
+
+#[test]
+fn a_reference_is_read_once_for_all_members() {
+    let sandbox = Sandbox::new();
+    sandbox.write("old", texts::random(1, 1 << 20));
+    sandbox.run("echo hello | lzc --patch-from old > one; for _ in {1..100}; do cat one; done > all.lzc").silent();
+    let bytes_read = bytes_read_by(&sandbox, "-dcf --patch-from old all.lzc");
+    assert!(bytes_read < 2 << 20 && sandbox.read("out") == b"hello\n".repeat(100), "{bytes_read}");
+}
+
+/// The reference has more pages than the least budget has room for checksums.
+#[test]
+fn a_far_source_costs_a_read_of_its_own_pages_alone() {
+    const REFERENCE: u64 = 1100 << 20;
+    let (sandbox, old) = (Sandbox::new(), texts::random(1, 8 << 20));
+    let mut pages = Vec::from_iter(old.chunks(4096));
+    fastrand::Rng::with_seed(2).shuffle(&mut pages);
+    sandbox.write("new", pages.concat());
+    sandbox.write("old", &old);
+    sandbox.run(&format!("truncate -s {REFERENCE} old; lzc -1 --memory 64M --patch-from old new")).silent();
+    assert!(sandbox.read("new.lzc").len() < old.len() / 10);
+    let again = bytes_read_by(&sandbox, "-dcf --memory 64M --patch-from old new.lzc") - REFERENCE;
+    assert!(again < old.len() as u64 * 3 / 2 && sandbox.read("out") == pages.concat(), "{again}");
+}
+
 #[test]
 fn the_reference_may_be_standard_input() {
     let sandbox = with_patch();

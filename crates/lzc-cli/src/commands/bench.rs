@@ -17,13 +17,14 @@ use super::messages::{grouped, json_line, ratio, unicode_name};
 use super::progress::Reporter;
 use super::system::process::temporary_directory;
 use crate::Options;
+use crate::levels::numbers;
 
 /// A quick run is repeated until it has taken this long, and the best time counts.
 const LEAST_TIME: Duration = Duration::from_millis(100);
 
 pub fn run(settings: &Settings) -> Result<()> {
     let ((mut options, lowered), decoding) = (compress::options(settings)?, Decoding::new(settings));
-    let levels = if settings.levels.is_empty() { (1..=9).collect() } else { settings.levels.clone() };
+    let levels = if settings.levels.is_empty() { numbers::all().collect() } else { settings.levels.clone() };
     files::for_each(settings, |input, output| {
         let mut original = scratch_file()?;
         let len = io::copy(input, &mut original).context("cannot copy it to a temporary file")?;

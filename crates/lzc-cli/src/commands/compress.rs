@@ -85,10 +85,10 @@ pub fn options(settings: &Settings) -> Result<(Options, Option<Lowered>)> {
     (options.engine, options.rightmost_method) = (given.engine, given.rightmost_method);
     (options.window, options.unwrap) = (given.window, !given.no_unwrap);
     (options.inflate, options.seekable) = (given.inflate, given.seekable);
-    options.disk = settings.disk();
+    (options.orient, options.disk) = (!given.no_orient, settings.disk());
     (options.reference, options.spool_directory) = (settings.reference(), Some(process::temporary_directory()));
 
-    let Some(limit) = limits::of_process(given.threads).filter(|limit| limit.bytes < options.memory) else {
+    let Some(limit) = limits::of_compression(given.threads).filter(|limit| limit.bytes < options.memory) else {
         return Ok((options, None));
     };
     ensure!(limit.bytes >= MIN_MEMORY, "{limit}, and compression needs {} of memory", Size(MIN_MEMORY));

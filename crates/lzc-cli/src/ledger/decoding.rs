@@ -1,6 +1,7 @@
 //! How a limit on memory shapes the history of a member that is decoded.
 
 use super::laps::{LEAST_DIVIDED, MODEST_LAP, SHORTEST_LAP};
+use super::share::MOST_MEMORY;
 use crate::format::{DECODER_MEMORY, DecodeError, MAX_BLOCK, MAX_TURN, MAX_WINDOW};
 use crate::history::{BackingShares, Extent, OVERSHOOT, PAGE};
 
@@ -28,8 +29,7 @@ pub(crate) struct DecoderLedger {
 impl DecoderLedger {
     /// The shares of `memory` bytes for a member with the given `window`, whose output may be one that `is_read_back`.
     pub fn new(window: u64, memory: Option<u64>, may_use_disk: bool, is_read_back: bool) -> Self {
-        let addressable = isize::MAX as u64 / 2;
-        let limit = memory.unwrap_or(u64::MAX).min(addressable);
+        let limit = memory.unwrap_or(u64::MAX).min(MOST_MEMORY);
         let (spare, fits) = (limit.saturating_sub(DECODER_MEMORY), window.saturating_add(DECODER_MEMORY) <= limit);
         let (uses_disk, has_room) = (may_use_disk && !fits, spare.saturating_sub(window) >= ROOM);
         // A window that is longer than the limit may still be all that is used.

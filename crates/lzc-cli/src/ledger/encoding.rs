@@ -7,7 +7,7 @@
 use lz_core::internal::LongRepeats;
 
 use super::laps::{LEAST_DIVIDED, Laps, MODEST_LAP, SHORTEST_LAP};
-use super::share::{Needs, Share};
+use super::share::{MOST_MEMORY, Needs, Share};
 use crate::format::{DECODER_MEMORY, MAX_WINDOW};
 use crate::history::{BackingShares, Extent, OVERFLOW_SLACK, OVERSHOOT, PAGE};
 use crate::transforms::{Inflater, Orienter, WaitingEdits};
@@ -104,7 +104,7 @@ impl Ledger {
     }
 
     fn shared(limits: Limits, needs: Needs, uses_disk: bool) -> Self {
-        let budget = limits.memory.min(MAX_WINDOW).min(isize::MAX as u64 / 2) as usize;
+        let budget = limits.memory.min(MAX_WINDOW).min(MOST_MEMORY) as usize;
         let disk = if uses_disk || limits.has_reference { DISK.of(budget) } else { 0 };
         let is_divided = budget / 3 * 2 >= LEAST_DIVIDED && limits.laps != Laps::Full;
         // The inflater takes from reading ahead as far as that goes, since no archive depends on it.

@@ -10,4 +10,6 @@ mod share;
 pub(crate) use decoding::DecoderLedger;
 pub(crate) use encoding::{Ledger, Limits, PARSE_PROCESS_MEMORY};
 pub(crate) use laps::Laps;
+#[cfg(all(feature = "cli", unix))]
+pub(crate) use share::MOST_MEMORY;
 pub(crate) use share::{Needs, Share};

@@ -1,5 +1,8 @@
 //! How a part of the program says what it would like of a budget.
 
+/// The most memory that is shared out. One buffer may take nearly all of it, and the system must find room for that.
+pub(crate) const MOST_MEMORY: u64 = isize::MAX as u64 / 2;
+
 /// A part of the budget: one in so many bytes, but within bounds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Share {

@@ -11,6 +11,8 @@ mod elias_sizes;
 mod frame;
 mod hashing;
 mod job;
+#[cfg(feature = "cli")]
+pub(crate) mod numbers;
 mod optimal;
 mod options;
 mod packer;

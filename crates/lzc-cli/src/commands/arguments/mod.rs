@@ -28,11 +28,9 @@ use super::messages::{AlreadyReported, escape, say, to_stderr};
 use super::patch::PatchFrom;
 use super::sizes;
 use super::system::limits::Limit;
+use crate::levels::numbers;
 use crate::size::Size;
 use crate::{MIN_MEMORY, Reference};
-
-/// The level of `--rightmost`.
-const RIGHTMOST_LEVEL: u32 = 7;
 
 /// What the command line asks for.
 pub enum Request {
@@ -62,7 +60,7 @@ impl Settings {
     /// How `stats` and `parse` are to find rightmost sources, if at all. A later level does not cancel the request.
     pub fn rightmost(&self) -> Option<RightmostMethod> {
         let method = self.options.rightmost_method;
-        (self.options.rightmost || method != RightmostMethod::Auto || self.level() == Some(RIGHTMOST_LEVEL))
+        (self.options.rightmost || method != RightmostMethod::Auto || self.level() == Some(numbers::rightmost()))
             .then_some(method)
     }
 
@@ -139,7 +137,7 @@ fn settings(subcommand: Option<Verb>, matches: &ArgMatches) -> Result<Settings> 
     let (levels, memory) = (levels(matches, &options), memory(&options)?);
     let mut settings = Settings { verb, levels, memory, patch_from: None, options };
     rules::check(verb, &settings.options, matches)?;
-    if let Some(level) = settings.level().filter(|level| verb.is_exact() && !(4..=RIGHTMOST_LEVEL).contains(level)) {
+    if let Some(level) = settings.level().filter(|level| verb.is_exact() && !numbers::is_exact(*level)) {
         bail!("-{level} does not go with `lzc {}`, which is always exact", verb.name());
     }
     let needs_reference = (verb != Verb::List || settings.options.entries) && !settings.options.quick;
@@ -153,11 +151,11 @@ fn settings(subcommand: Option<Verb>, matches: &ArgMatches) -> Result<Settings> 
 }
 
 fn levels(matches: &ArgMatches, options: &Options) -> Vec<u32> {
-    let flags = LEVEL_FLAGS.into_iter().zip(1..).chain([("rightmost", RIGHTMOST_LEVEL)]);
+    let flags = LEVEL_FLAGS.into_iter().zip(numbers::all()).chain([("rightmost", numbers::rightmost())]);
     let mut given: Vec<_> = flags.filter(|(id, _)| is_given(matches, id)).collect();
     given.sort_by_key(|(id, _)| matches.index_of(id));
     if given.is_empty() && options.rightmost_method != RightmostMethod::Auto {
-        return vec![RIGHTMOST_LEVEL];
+        return vec![numbers::rightmost()];
     }
     given.into_iter().map(|(_, level)| level).collect()
 }

@@ -7,12 +7,12 @@
 use std::collections::HashSet;
 use std::ffi::OsString;
 use std::fs;
+use std::mem;
 use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
+use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::Relaxed;
-use std::sync::atomic::{AtomicU64, AtomicUsize};
 use std::sync::{LazyLock, Mutex, PoisonError};
-use std::{mem, thread};
 
 use anyhow::Result;
 use lz_core::internal::Workers;
@@ -181,22 +181,12 @@ impl Round {
         let display = Display::start(settings, name, PHASE, Some(self.bytes), || false);
         let reporter = display.reporter();
         let successes = Mutex::new(Vec::from_iter(self.jobs.iter().map(|_| None)));
-        let (next, bytes_done) = (AtomicUsize::new(0), AtomicU64::new(0));
-        let worker = || {
-            loop {
-                let index = next.fetch_add(1, Relaxed);
-                let Some(&Job { ref path, source, len }) = self.jobs.get(index) else { return };
-                let (result, said) =
-                    held_back(|| process(settings, path, source, Some(Allotment { len, threads }), work));
-                successes.lock().unwrap_or_else(PoisonError::into_inner)[index] = result.ok().map(|it| (said, it));
-                let done = bytes_done.fetch_add(len, Relaxed) + len;
-                reporter.report(PHASE, Done::of(done, Some(self.bytes)));
-            }
-        };
-        thread::scope(|scope| {
-            // A thread that the system refuses leaves more to the others.
-            (1..workers).for_each(|_| drop(thread::Builder::new().spawn_scoped(scope, worker)));
-            worker();
+        let bytes_done = AtomicU64::new(0);
+        Workers::new(workers).for_each(self.jobs.iter().enumerate(), |(index, &Job { ref path, source, len })| {
+            let (result, said) = held_back(|| process(settings, path, source, Some(Allotment { len, threads }), work));
+            successes.lock().unwrap_or_else(PoisonError::into_inner)[index] = result.ok().map(|it| (said, it));
+            let done = bytes_done.fetch_add(len, Relaxed) + len;
+            reporter.report(PHASE, Done::of(done, Some(self.bytes)));
         });
         successes.into_inner().unwrap_or_else(PoisonError::into_inner)
     }

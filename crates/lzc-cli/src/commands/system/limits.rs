@@ -9,6 +9,7 @@ use rustix::process::{Resource, getrlimit};
 
 use super::process;
 use crate::MIN_MEMORY;
+use crate::ledger::MOST_MEMORY;
 use crate::size::Size;
 
 /// A bound on the peak resident size, and what sets it.
@@ -39,6 +40,12 @@ pub fn tightest(limits: impl IntoIterator<Item = Option<Limit>>) -> Option<Limit
 /// The tightest limit of any kind on a run with `threads` threads (0 means one a core). Call it before starting them.
 pub fn of_process(threads: usize) -> Option<Limit> {
     tightest([resident(), address_space(threads)])
+}
+
+/// The same for the budget of compression, which the library would else cut to what it can address, in silence.
+pub fn of_compression(threads: usize) -> Option<Limit> {
+    let addressable = Limit { bytes: MOST_MEMORY + 1, set_by: "a 32-bit address space" };
+    tightest([of_process(threads), (usize::BITS == 32).then_some(addressable)])
 }
 
 /// The machine's memory, or the cgroup's share of it.
