@@ -4,7 +4,7 @@ use std::io::Write;
 
 use lzc::{Code, Encoder, Engine, Options, Reference, RightmostMethod};
 
-use crate::texts::{expand, wrap};
+use crate::texts::{expand, strands, wrap};
 
 const CODES: [Code; 5] = [Code::Auto, Code::Gamma, Code::Delta, Code::Fitted, Code::Adaptive];
 const ENGINES: [Engine; 4] = [Engine::Auto, Engine::Compact, Engine::BackwardSearch, Engine::PrefixFree];
@@ -24,6 +24,10 @@ impl Case {
         let [expands, wraps, is_patch, is_in_file, splits, keeps_lines] =
             std::array::from_fn(|bit| choices >> bit & 1 == 1);
         let mut text = if expands { expand(rest) } else { rest.to_vec() };
+        let (is_dna, keeps_strands) = (code >= 128, code >= 240);
+        if is_dna {
+            text = strands(&text);
+        }
         if wraps {
             text = wrap(&text, 20 + usize::from(width));
         }
@@ -43,7 +47,7 @@ impl Case {
         };
         options.spool_directory = Some(std::env::temp_dir());
         options.reference = reference.map(Reference::from);
-        (options.unwrap, options.threads) = (!keeps_lines, 1);
+        (options.unwrap, options.orient, options.threads) = (!keeps_lines, !keeps_strands, 1);
         Some(Self { text, options, is_in_file })
     }
 

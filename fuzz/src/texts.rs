@@ -19,6 +19,25 @@ pub fn expand(instructions: &[u8]) -> Vec<u8> {
     text
 }
 
+/// Each three bytes stand for new bases and then the other strand of earlier ones. A high first byte is kept as it is.
+pub fn strands(instructions: &[u8]) -> Vec<u8> {
+    const BASES: &[u8] = b"ACGTacgt";
+    let (mut text, mut state) = (Vec::new(), 1u32);
+    for &[new, start, len] in instructions.as_chunks().0 {
+        text.extend((new >= 224).then_some(new));
+        for _ in 0..(8 * usize::from(new % 128)).min(MAX_TEXT.saturating_sub(text.len())) {
+            state = state.wrapping_mul(1_664_525).wrapping_add(1_013_904_223);
+            text.push(BASES[usize::from(new / 128 * 4) + (state >> 30) as usize]);
+        }
+        let start = text.len() * usize::from(start) / 256;
+        let len = (8 * usize::from(len)).min(text.len() - start).min(MAX_TEXT.saturating_sub(text.len()));
+        for index in (start..start + len).rev() {
+            text.push(BASES.iter().position(|&base| base == text[index]).map_or(text[index], |it| BASES[it ^ 3]));
+        }
+    }
+    text
+}
+
 /// Letters in lines of `width`. The four highest bytes break the pattern.
 pub fn wrap(text: &[u8], mut width: usize) -> Vec<u8> {
     let (mut lines, mut column, mut crlf, mut previous) = (Vec::new(), 0, false, 0);
@@ -29,7 +48,7 @@ pub fn wrap(text: &[u8], mut width: usize) -> Vec<u8> {
             254 => width = 20 + usize::from(previous),
             255 => column = width,
             _ => {
-                lines.push(b'A' + byte % 26);
+                lines.push(if byte.is_ascii_alphabetic() { byte } else { b'A' + byte % 26 });
                 column += 1;
             }
         }

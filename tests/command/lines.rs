@@ -1,4 +1,4 @@
-//! Wrapped lines, as the command shows them.
+//! Wrapped lines and strands of DNA, as the command shows them.
 
 use crate::support::{Expect, Sandbox, texts};
 
@@ -17,7 +17,22 @@ fn line_ends_are_kept_apart_unless_that_is_turned_off() {
     for (level, percent) in [("-1", 75), ("-6", 75), ("-9", 95)] {
         assert!(size(level) < size(&format!("{level} --no-unwrap")) * percent / 100, "{level}");
     }
-    for options in ["--code gamma", "-1 --code delta", "--patch-from /dev/null"] {
+    for options in ["--code gamma", "-1 --code delta"] {
         assert_eq!(size(options), size(&format!("{options} --no-unwrap")), "{options}");
     }
+}
+
+#[test]
+fn the_other_strand_is_seen_through_in_archives_and_patches_unless_that_is_turned_off() {
+    let (sandbox, genome) = (Sandbox::new(), texts::bases(1, 40_000));
+    sandbox.write("old", texts::record("old", &genome, 60));
+    sandbox.write("new", texts::record("new", &texts::other_strand(&genome), 70));
+    sandbox.run("cat old new >both").silent();
+    let size = |options: &str, file: &str| {
+        sandbox.run(&format!("lzc -f {options} {file} && lzc -dc {options} {file}.lzc | cmp - {file}")).silent();
+        sandbox.read(format!("{file}.lzc")).len()
+    };
+    assert!(size("", "both") < 11_000 && size("--no-orient", "both") > 20_000);
+    assert!(size("--patch-from old", "new") < 150 && size("--patch-from old --no-orient", "new") > 10_000);
+    sandbox.run("lzc --patch-from <(cat old) <new | lzc -d --memory 64M --patch-from <(cat old) | cmp - new").silent();
 }

@@ -123,7 +123,8 @@ impl Ledger {
             disk: disk.max(if is_divided && limits.laps == Laps::Modest { REREADING.of(budget) } else { 0 }),
             overflow_slack: if is_divided { OVERFLOW_SLACK } else { 0 },
         };
-        let rest = budget - ledger.fixed() - needs.least.max(needs.wanted.of(budget).saturating_sub(disk));
+        let rest =
+            budget - ledger.fixed() - needs.least.max(needs.wanted.of(budget).saturating_sub(disk + ledger.orienter));
         ledger.table = ledger.table.min(rest / 2);
         // What was compressed under a limit must decompress under it, in memory.
         let capacity = (rest - ledger.table).min(budget - DECODER_MEMORY as usize);

@@ -2,6 +2,8 @@
 //!
 //! A sample that has been seen only on the other strand votes against the present choice, and one seen only on this strand
 //! for it. When the votes against lead by enough, the choice changes, from where they began. Without votes it stays.
+//!
+//! A sample seen on both has half a vote for it. The table forgets some, and those must not turn a known inverted repeat.
 
 use std::ops::Range;
 
@@ -69,7 +71,8 @@ impl Vote {
             (true, false) => {
                 (self.doubt, self.unbacked) = (self.doubt.saturating_sub(VOTE), self.unbacked.saturating_sub(1));
             }
-            _ => self.doubt = self.doubt.saturating_sub(1),
+            (true, true) => self.doubt = self.doubt.saturating_sub(VOTE / 2),
+            (false, false) => self.doubt = self.doubt.saturating_sub(1),
         }
         if self.doubt >= LEAD {
             self.finish(self.open_from as usize, parts);
