@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use super::anchor_table::Retention;
 use super::anchors::Anchor;
 
-/// With this many keys the sample is halved. More would sharpen the estimate for small shares.
+/// With this many keys the sample is thinned. More would sharpen the estimate for small shares.
 const MOST_KEYS: usize = 14_000;
 /// At first one anchor in 2^this is sampled.
 const FIRST_THINNING: u32 = 8;
@@ -27,7 +27,7 @@ impl Missed {
 
     /// Of the text that does not repeat within the window, the share that repeats beyond it.
     pub fn share(&self) -> f64 {
-        self.beyond as f64 / (self.new + self.beyond).max(1) as f64
+        self.beyond as f64 / (self.new as f64 + self.beyond as f64).max(1.0)
     }
 
     /// Notes anchors that still have their hashes. Their text starts at `base`.
@@ -39,16 +39,35 @@ impl Missed {
             let position = base + anchor.position as u64;
             match self.positions.insert(anchor.link, position) {
                 _ if position < self.retention.pinned => {}
-                None => self.new += 1 << self.thinning,
+                None => self.new = self.new.saturating_add(1 << self.thinning),
                 Some(last) if position - last > self.retention.window && last >= self.retention.pinned => {
-                    self.beyond += 1 << self.thinning;
+                    self.beyond = self.beyond.saturating_add(1 << self.thinning);
                 }
                 Some(_) => {}
             }
-            if self.positions.len() == MOST_KEYS {
+            // A text can be made so that all its keys outlast a thinning. Too few have 51 leading ones to fill the map.
+            while self.positions.len() >= MOST_KEYS {
                 self.thinning += 1;
                 self.positions.retain(|key, _| key.leading_ones() >= self.thinning);
             }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn keys_that_outlast_a_thinning_do_not_grow_the_map() {
+        for ones in [FIRST_THINNING + 1, 20, 48] {
+            let mut missed = Missed::new(Retention { window: 1, pinned: 0, memory: 0 });
+            for position in 0..6 * MOST_KEYS {
+                let link = !(u64::MAX >> ones) | (position % (3 * MOST_KEYS)) as u64;
+                missed.note(0, &[Anchor { position, link }]);
+                assert!(missed.positions.len() < MOST_KEYS, "{ones} leading ones");
+            }
+            assert!(missed.positions.capacity() < 4 * MOST_KEYS && (0.0..=1.0).contains(&missed.share()));
         }
     }
 }
