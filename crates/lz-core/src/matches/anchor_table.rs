@@ -38,13 +38,15 @@ pub(super) struct AnchorTable {
     undoubled: usize,
     doublings: u32,
     entries: usize,
+    /// Whether marks fill places that `entries` takes to be free.
+    has_marks: bool,
 }
 
 impl AnchorTable {
     pub fn new(retention: Retention) -> Self {
         let most = (retention.memory / size_of::<Bucket>()).max(1);
         let undoubled = most >> (most / FIRST_BUCKETS).max(1).ilog2().min(MOST_DOUBLINGS);
-        Self { buckets: Pages::default(), retention, undoubled, doublings: 0, entries: 0 }
+        Self { buckets: Pages::default(), retention, undoubled, doublings: 0, entries: 0, has_marks: false }
     }
 
     pub fn memory(&self) -> usize {
@@ -87,10 +89,7 @@ impl AnchorTable {
     pub fn link(&mut self, base: u64, anchors: &mut [Anchor]) {
         const AHEAD: usize = 16;
         let (undoubled, doublings, Retention { window, pinned, .. }) = (self.undoubled, self.doublings, self.retention);
-        let place_of = |hash: u64| {
-            let scaled = u128::from(hash) * undoubled as u128;
-            ((scaled >> (u64::BITS - doublings)) as usize, scaled as u64 & !POSITION_MASK)
-        };
+        let place_of = |hash: u64| place_of(hash, undoubled, doublings);
         const { assert!(MOST_DOUBLINGS < TAG_BITS) };
         let buckets = &mut self.buckets[..];
         for index in 0..anchors.len() {
@@ -107,11 +106,38 @@ impl AnchorTable {
                 (sampled, latest)
             } else {
                 let expired = distance_of(sampled) > window && sampled & POSITION_MASK >= pinned;
-                self.entries += usize::from(sampled == 0);
+                self.entries += usize::from((sampled == 0) | self.has_marks);
                 (0, if sampled == 0 || expired { latest } else { latest.min(sampled) })
             };
             buckets[bucket] = [tag | position & POSITION_MASK, second];
             anchor.link = if found == 0 { 0 } else { distance_of(found) };
         }
     }
+
+    /// Enters `marks` as [`link`](Self::link) would, in the room that the anchors leave: the table does not grow for them.
+    pub fn mark(&mut self, base: u64, marks: &mut [Anchor]) {
+        let entries = self.entries;
+        self.link(base, marks);
+        (self.entries, self.has_marks) = (entries, true);
+    }
+
+    #[inline(always)]
+    pub fn prefetch(&self, hash: u64) {
+        prefetch(&self.buckets, place_of(hash, self.undoubled, self.doublings).0);
+    }
+
+    /// The distance from `position` to the last anchor or mark with that hash.
+    #[inline(always)]
+    pub fn find(&self, hash: u64, position: u64) -> Option<u64> {
+        let (bucket, tag) = place_of(hash, self.undoubled, self.doublings);
+        let entry = self.buckets[bucket].into_iter().find(|&entry| entry != 0 && entry & !POSITION_MASK == tag)?;
+        Some(position.wrapping_sub(entry) & POSITION_MASK)
+    }
+}
+
+/// The bucket and the tag of a hash.
+#[inline(always)]
+fn place_of(hash: u64, undoubled: usize, doublings: u32) -> (usize, u64) {
+    let scaled = u128::from(hash) * undoubled as u128;
+    ((scaled >> (u64::BITS - doublings)) as usize, scaled as u64 & !POSITION_MASK)
 }

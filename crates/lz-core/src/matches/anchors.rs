@@ -55,8 +55,13 @@ pub(super) fn pick(text: &[u8], range: Range<usize>, key_len: usize, anchors: &m
             }
             position += 8;
         }
-        let words = text[position - key_len..position].as_chunks::<8>().0.iter();
-        let key = words.fold(0, |key: u64, word| (key.rotate_left(29) ^ u64::from_le_bytes(*word)).wrapping_mul(MIXER));
-        anchors.push(Anchor { position, link: key });
+        anchors.push(Anchor { position, link: key_of(&text[position - key_len..position]) });
     }
+}
+
+/// The hash of whole words.
+#[inline(always)]
+pub(super) fn key_of(bytes: &[u8]) -> u64 {
+    let words = bytes.as_chunks::<8>().0.iter();
+    words.fold(0, |key: u64, word| (key.rotate_left(29) ^ u64::from_le_bytes(*word)).wrapping_mul(MIXER))
 }

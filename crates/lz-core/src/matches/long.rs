@@ -9,35 +9,23 @@ use super::Past;
 use super::anchor_table::{AnchorTable, Retention};
 use super::anchors::{self, Anchor, GAPS, KEY_LEN, SPACING};
 use super::missed::Missed;
+use super::periods::{Periods, is_self_similar};
+use super::repeat::{Repeat, push_over};
+use super::rows::{self, Gaps, Sources};
 use crate::pages::OutOfMemory;
 use crate::workers::Workers;
 
 /// What one thread takes at a time. A repeat is extended backwards no further than the start of its chunk.
 const CHUNK: usize = 256 << 10;
-/// A repeat may take over this many bytes of earlier ones for each new byte, which keeps the time linear.
-const TAKEOVER: usize = 4;
-
-/// `len` bytes at `start` that equal those `distance` bytes earlier.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[allow(missing_docs)]
-pub struct Repeat {
-    pub start: usize,
-    pub len: usize,
-    pub distance: usize,
-}
-
-impl Repeat {
-    /// The position after the last byte.
-    pub fn end(&self) -> usize {
-        self.start + self.len
-    }
-}
 
 #[derive(Debug, Default)]
 struct Chunk {
     range: Range<usize>,
     anchors: Vec<Anchor>,
     repeats: Vec<Repeat>,
+    has_rows: bool,
+    /// Its repeats then depend on those before, so they are left to the thread that joins the chunks.
+    is_self_similar: bool,
 }
 
 /// Finds the long repeats of a stream, a batch at a time: [`pick`](Self::pick), [`link`](Self::link), and then, unless
@@ -47,7 +35,11 @@ pub struct LongRepeats {
     min_len: usize,
     table: AnchorTable,
     missed: Missed,
+    periods: Periods,
+    sources: Sources,
     chunks: Vec<Chunk>,
+    /// Where the batch's text starts in the stream.
+    base: u64,
     /// The distance of the latest repeat, and whether that ends where the last batch did.
     last_distance: usize,
     is_open: bool,
@@ -56,8 +48,9 @@ pub struct LongRepeats {
 impl LongRepeats {
     /// A finder of repeats of at least `min_len` bytes. It finds nearly all from 256 bytes up, and few below 48.
     pub fn new(min_len: usize, retention: Retention) -> Self {
-        let (table, missed) = (AnchorTable::new(retention), Missed::new(retention));
-        Self { min_len: min_len.max(KEY_LEN), table, missed, chunks: Vec::new(), last_distance: 0, is_open: false }
+        let (table, missed, periods) = (AnchorTable::new(retention), Missed::new(retention), Periods::default());
+        let (min_len, sources, chunks) = (min_len.max(KEY_LEN), Sources::default(), Vec::new());
+        Self { min_len, table, missed, periods, sources, chunks, base: 0, last_distance: 0, is_open: false }
     }
 
     /// The most memory that a finder takes beside its table, with batches of `batch` bytes and their repeats.
@@ -106,6 +99,7 @@ impl LongRepeats {
     /// Enters the anchors in the table. Their text starts `base` bytes into the stream, which `is_last` may end.
     pub fn link(&mut self, base: u64, is_last: bool) -> Result<(), OutOfMemory> {
         self.table.expect(self.chunks.iter().map(|chunk| chunk.anchors.len()).sum(), is_last)?;
+        self.base = base;
         for chunk in &mut self.chunks {
             self.missed.note(base, &chunk.anchors);
             self.table.link(base, &mut chunk.anchors);
@@ -120,14 +114,30 @@ impl LongRepeats {
         // A repeat that is open may cover the whole batch, which spares the look at any other source.
         let distance = if self.is_open { self.last_distance } else { 0 };
         workers.for_each(chunks.iter_mut(), |chunk| chunk.extend_anchors(text, &mut past(), min_len, distance));
+        if chunks.iter().any(|chunk| chunk.has_rows) {
+            for chunk in chunks.iter().filter(|chunk| chunk.has_rows) {
+                self.sources.mark(&mut self.table, &mut past(), self.base, &chunk.repeats);
+            }
+            let gaps = || Gaps { table: &self.table, text, past: past(), base: self.base, min_len };
+            let with_rows = chunks.iter_mut().filter(|chunk| chunk.has_rows);
+            workers.for_each(with_rows, |chunk| gaps().fill(chunk.range.clone(), &mut chunk.repeats));
+        }
         let mut repeats = Vec::with_capacity(chunks.iter().map(|chunk| chunk.repeats.len() + 1).sum());
-        chunks.iter().for_each(|chunk| self.stitch(text, &mut past(), chunk, &mut repeats));
+        let batch = chunks.first().zip(chunks.last()).map_or(0..0, |(first, last)| first.range.start..last.range.end);
+        chunks.iter().for_each(|chunk| self.stitch(text, &mut past(), batch.clone(), chunk, &mut repeats));
         self.chunks = chunks;
         repeats
     }
 
     /// Appends a chunk's repeats, after carrying on the one that reached its start.
-    fn stitch(&mut self, text: &[u8], past: &mut impl Past, chunk: &Chunk, repeats: &mut Vec<Repeat>) {
+    fn stitch(
+        &mut self,
+        text: &[u8],
+        past: &mut impl Past,
+        batch: Range<usize>,
+        chunk: &Chunk,
+        repeats: &mut Vec<Repeat>,
+    ) {
         let (Range { start, end }, distance) = (chunk.range.clone(), self.last_distance);
         let len = match chunk.repeats.first() {
             _ if !self.is_open => 0,
@@ -139,7 +149,10 @@ impl LongRepeats {
             Some(last) => last.len += len,
             None => repeats.push(Repeat { start, len, distance }),
         }
-        let covered = start + len;
+        if chunk.is_self_similar {
+            self.periods.extend(text, past, batch, &chunk.anchors, self.min_len, repeats);
+        }
+        let covered = repeats.last().map_or(start, |last| last.end().max(start));
         for repeat in chunk.repeats.iter().filter(|repeat| repeat.end() >= covered + self.min_len) {
             let start = repeat.start.max(covered);
             repeats.push(Repeat { start, len: repeat.end() - start, ..*repeat });
@@ -152,8 +165,11 @@ impl LongRepeats {
 impl Chunk {
     fn extend_anchors(&mut self, text: &[u8], past: &mut impl Past, min_len: usize, mut last_distance: usize) {
         const AHEAD: usize = 4;
-        let Range { start: chunk_start, end: chunk_end } = self.range;
-        let mut covered = chunk_start;
+        (self.is_self_similar, self.has_rows) = (is_self_similar(&self.anchors), false);
+        if self.is_self_similar {
+            return;
+        }
+        let mut covered = self.range.start;
         for (index, &Anchor { position, link }) in self.anchors.iter().enumerate() {
             if position <= covered {
                 continue;
@@ -161,12 +177,7 @@ impl Chunk {
             if let Some(ahead) = self.anchors.get(index + AHEAD) {
                 past.prefetch(ahead.position - KEY_LEN / 2, ahead.link as usize);
             }
-            let extend = |distance: usize| {
-                let forward = past.match_forward(text, position..chunk_end, distance);
-                let floor = covered.saturating_sub(TAKEOVER * forward).max(chunk_start);
-                let backward = past.match_backward(text, floor..position, distance);
-                Repeat { start: position - backward, len: backward + forward, distance }
-            };
+            let extend = |distance| Repeat::around(text, past, position, distance, self.range.clone(), covered);
             // After a small edit the text usually goes on at the same distance.
             let linked = usize::try_from(link).ok().filter(|&linked| linked != last_distance).unwrap_or(0);
             let distances = [linked, last_distance].into_iter().filter(|&distance| distance != 0);
@@ -176,22 +187,7 @@ impl Chunk {
                 (covered, last_distance) = (self.repeats.last().map_or(covered, Repeat::end), repeat.distance);
             }
         }
-    }
-}
-
-/// Appends `new`, which may overlap the last of `repeats`. Of two that overlap, the shorter gives way.
-fn push_over(repeats: &mut Vec<Repeat>, mut new: Repeat, min_len: usize) {
-    while let Some(last) = repeats.last_mut().filter(|last| last.end() > new.start) {
-        if last.len > new.len && last.start < new.start {
-            (new.start, new.len) = (last.end(), new.end() - last.end());
-        } else if new.start >= last.start + min_len {
-            last.len = new.start - last.start;
-        } else {
-            repeats.pop();
-        }
-    }
-    if new.len >= min_len {
-        repeats.push(new);
+        self.has_rows = rows::are_common(&self.repeats, self.range.len());
     }
 }
 
@@ -246,6 +242,32 @@ mod tests {
             let covered: usize = repeats_of(text, 64, 1).iter().map(|repeat| repeat.len).sum();
             assert!(covered > text.len() / 4 * 3, "{covered} of {}", text.len());
         }
+    }
+
+    #[test]
+    fn the_repeats_of_morphic_words_grow_with_the_text() {
+        for rule in [["ab", "ba"], ["01", "10"], ["ab", "a"], ["01", "0"], ["ab", "aa"], ["aab", "ba"]] {
+            let mut text = rule[0].as_bytes().to_vec();
+            while text.len() < 2 * BATCH {
+                text = text.iter().flat_map(|&letter| rule[usize::from(letter != text[0])].bytes()).collect();
+            }
+            for min_len in [32, 64] {
+                let repeats = repeats_of(&text, min_len, 2);
+                let covered: usize = repeats.iter().map(|repeat| repeat.len).sum();
+                assert!(repeats.len() < 100 && covered + 4096 > text.len(), "{rule:?}: {}, {covered}", repeats.len());
+            }
+        }
+    }
+
+    #[test]
+    fn short_rows_in_another_order_are_found_alike_on_any_number_of_threads() {
+        let old = random(9, 3 << 20);
+        let mut rows: Vec<_> = old.chunks_exact(100).take(20_000).collect();
+        fastrand::Rng::with_seed(10).shuffle(&mut rows);
+        let text = [&old[..], &rows.concat()].concat();
+        let repeats = repeats_of(&text, 32, 1);
+        assert!(repeats.len() > rows.len() / 100 * 97, "{}", repeats.len());
+        assert_eq!(repeats, repeats_of(&text, 32, 3));
     }
 
     #[test]

@@ -7,8 +7,12 @@ mod long;
 mod missed;
 mod nearest;
 mod past;
+mod periods;
+mod repeat;
+mod rows;
 
 pub use anchor_table::Retention;
-pub use long::{LongRepeats, Repeat};
+pub use long::LongRepeats;
 pub use nearest::{Match, MatchLists, NearestMatches};
 pub use past::Past;
+pub use repeat::Repeat;
