@@ -3,6 +3,7 @@
 //! Two builds of a program, or two like functions in one, differ mostly in addresses, and what lies close together has
 //! moved by the same amount. So the model remembers how far each region has moved. It knows no instruction set.
 
+use std::cell::RefCell;
 use std::hint::select_unpredictable;
 
 use bytemuck::{Pod, Zeroable};
@@ -119,9 +120,27 @@ pub struct Guesser {
     has_learnt: bool,
 }
 
+thread_local! {
+    /// Entries that this thread is done with, and whether they hold anything. They spare a small input a mapping.
+    static SPARE: RefCell<Option<(Pages<Entry>, bool)>> = const { RefCell::new(None) };
+}
+
+impl Drop for Guesser {
+    fn drop(&mut self) {
+        // A thread that is ending has no use for them.
+        let _ = SPARE.try_with(|spare| spare.replace(Some((std::mem::take(&mut self.entries), self.has_learnt))));
+    }
+}
+
 impl Guesser {
     pub fn new() -> Result<Self, OutOfMemory> {
-        Ok(Self { entries: Pages::zeroed(TABLES << TABLE_BITS)?, latest: Latest::default(), has_learnt: false })
+        let (entries, has_learnt) = match SPARE.try_with(RefCell::take) {
+            Ok(Some(spare)) => spare,
+            _ => (Pages::zeroed(TABLES << TABLE_BITS)?, false),
+        };
+        let mut guesser = Self { entries, latest: Latest::default(), has_learnt };
+        guesser.reset();
+        Ok(guesser)
     }
 
     pub fn reset(&mut self) {
