@@ -19,6 +19,8 @@ const LONGEST_COUNTERPART: u64 = 64 << 10;
 const MOST_HOPS: usize = 8;
 /// So many bytes count as new in any step, for the size of its context.
 const LEAST_NEW: usize = 256 << 10;
+/// But no more than this many for each byte or seam that its repeats leave, which is all that a context could save.
+const NEW_PER_FLAW: usize = 4 << 10;
 /// Stretches closer than this are joined, and shorter ones dropped. That bounds their number.
 const GRAIN: u64 = 32;
 
@@ -55,7 +57,10 @@ impl EarlierText {
         if zones.iter().all(Range::is_empty) || layout.pieces.is_empty() {
             return Vec::new();
         }
-        let room = room.min(per_new.saturating_mul(layout.new_text().max(LEAST_NEW))) as u64;
+        let flaws =
+            layout.step.range.len() - layout.step.repeats.iter().map(|repeat| repeat.len - 1).sum::<usize>() - 1;
+        let least_new = LEAST_NEW.min(flaws.saturating_mul(NEW_PER_FLAW));
+        let room = room.min(per_new.saturating_mul(layout.new_text().max(least_new))) as u64;
         if let Some(exits) = layout.step.frame.exits() {
             let mut seeds = around_exits(view, exits);
             seeds.sort_unstable_by_key(|seed| seed.start);
