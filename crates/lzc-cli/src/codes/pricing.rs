@@ -38,6 +38,7 @@ pub(crate) struct Spot<'a> {
     /// The byte at [`Pricing::predicting_distance`], or 0.
     pub predicted: u8,
     /// The word at [`Pricing::correcting_distance`].
+    #[allow(dead_code, reason = "no code prices corrections")]
     pub old_word: Option<[u8; WORD]>,
 }
 
@@ -52,6 +53,8 @@ pub(crate) trait Pricing: Send + Sync + Sized {
     type State: Copy + Default + Send;
 
     const HAS_CORRECTIONS: bool = false;
+    /// Whether what a phrase costs depends on the others.
+    const LEARNS: bool = false;
 
     fn try_clone(&self) -> Result<Self, OutOfMemory>;
 

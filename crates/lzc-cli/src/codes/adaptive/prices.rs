@@ -1,16 +1,18 @@
 //! What the adaptive code charges, from a model of the parser's own.
 //!
 //! Kinds, literals and lengths are priced from their blends, and distances from a table.
+//!
+//! Corrections have no price here: the coder finds them among the literals. A search that counts on them makes archives
+//! larger.
 
 use lz_core::internal::{Cpu, OutOfMemory};
 
 use super::blend::{Blend, Distribution, Learner, PRECISION, Predictor, Tables};
-use super::corrections::{Guesser, Guesses, Joint, word_at};
 use super::model::{
     self, Channel, Context, FAR_SLOTS, HUGE_SLOTS, LOW_BITS, NEAR_SLOTS, ORIGIN, SLOT, len_blend, put_copy,
     put_literal, slot_of,
 };
-use super::state::{ANY_KIND, FIRST_GUESS, LITERAL, RESUME, Source, State};
+use super::state::{LITERAL, Source, State};
 use crate::codes::fitted::{BIT, log2};
 use crate::codes::pricing::{Edge, Pricing, Site, Spot};
 use crate::format::MAX_BLOCK;
@@ -32,7 +34,6 @@ const TOLL: u32 = BIT / 2;
 
 pub(crate) struct AdaptivePrices {
     tables: Tables,
-    guesser: Guesser,
     toll: u32,
     origins: [u16; 16],
     /// For each slot and value of the low bits, the price of the whole number.
@@ -41,13 +42,7 @@ pub(crate) struct AdaptivePrices {
 
 impl AdaptivePrices {
     pub fn new() -> Result<Self, OutOfMemory> {
-        Ok(Self {
-            tables: Tables::new()?,
-            guesser: Guesser::new()?,
-            toll: TOLL,
-            origins: [0; 16],
-            numbers: [[0; 16]; HUGE_SLOTS],
-        })
+        Ok(Self { tables: Tables::new()?, toll: TOLL, origins: [0; 16], numbers: [[0; 16]; HUGE_SLOTS] })
     }
 
     #[inline(always)]
@@ -61,13 +56,6 @@ impl AdaptivePrices {
         std::array::from_fn(|symbol| self.symbol(&distribution, symbol) as u16)
     }
 
-    /// If `spot` is a joint: its guesses, and the word that follows it.
-    #[inline(always)]
-    fn joint(&self, state: &State, spot: Spot) -> Option<(Guesses, u32)> {
-        let joint = Joint::new(spot.position, state.recent[0], spot.old_word?);
-        Some((self.guesser.guess(joint), word_at(spot.text, spot.position)?))
-    }
-
     #[inline(always)]
     fn number(&self, first: usize, number: usize) -> u32 {
         self.numbers[(first + slot_of(number)) % HUGE_SLOTS][(number + 1) % 16].into()
@@ -77,26 +65,20 @@ impl AdaptivePrices {
 impl Pricing for AdaptivePrices {
     type State = State;
 
-    const HAS_CORRECTIONS: bool = true;
+    const LEARNS: bool = true;
 
     fn try_clone(&self) -> Result<Self, OutOfMemory> {
-        Ok(Self { tables: self.tables.try_clone()?, guesser: self.guesser.try_clone()?, ..*self })
+        Ok(Self { tables: self.tables.try_clone()?, ..*self })
     }
 
     fn copy_from(&mut self, other: &Self) {
         self.tables.copy_from(&other.tables);
-        self.guesser.copy_from(&other.guesser);
         (self.origins, self.numbers) = (other.origins, other.numbers);
     }
 
     #[inline(always)]
     fn predicting_distance(state: &State) -> Option<usize> {
         state.predicting_distance()
-    }
-
-    #[inline(always)]
-    fn correcting_distance(state: &State) -> Option<usize> {
-        state.correcting_distance()
     }
 
     #[inline(always)]
@@ -117,21 +99,12 @@ impl Pricing for AdaptivePrices {
     fn site<'a>(&'a self, cpu: Cpu, state: &'a State, spot: Spot<'a>) -> impl Site {
         let context = Context::at(state, spot.text, 0, spot.position, spot.predicted);
         let predictor = self.tables.predictor(cpu);
-        let (mut any_kind, mut resume, mut correction) = (0, None, None);
-        if let Some((guesses, word)) = self.joint(state, spot) {
-            let sequels = predictor.blended(context.sequel(state, &guesses));
-            (any_kind, resume) = (self.symbol(&sequels, ANY_KIND), Some(self.symbol(&sequels, RESUME)));
-            correction = guesses.rank_of(word).map(|rank| self.symbol(&sequels, FIRST_GUESS + rank));
-        }
         AdaptiveSite {
             prices: self,
             predictor,
             state,
             context,
             kinds: predictor.blended(context.kind()),
-            any_kind,
-            resume,
-            correction,
             byte: spot.text[spot.position],
         }
     }
@@ -157,17 +130,11 @@ impl Pricing for AdaptivePrices {
     #[inline(always)]
     fn learn(&mut self, cpu: Cpu, state: &State, spot: Spot, edge: Edge) {
         let context = Context::at(state, spot.text, 0, spot.position, spot.predicted);
-        let (mut sequel, mut rank) = (None, None);
-        if let Some((guesses, word)) = self.joint(state, spot) {
-            (sequel, rank) = (Some(context.sequel(state, &guesses)), guesses.rank_of(word));
-            self.guesser.learn(guesses.joint, word);
-        }
         let learner = &mut self.tables.learner(cpu);
         match edge {
-            Edge::Literal => put_literal(learner, &context, sequel, spot.text[spot.position]),
-            Edge::Copy { distance, len } => put_copy(learner, state, &context, sequel, distance, len.min(MAX_BLOCK)),
-            // The guess may have changed since the edge was priced.
-            Edge::Correction => _ = sequel.zip(rank).map(|(sequel, rank)| learner.blended(sequel, FIRST_GUESS + rank)),
+            Edge::Literal => put_literal(learner, &context, None, spot.text[spot.position]),
+            Edge::Copy { distance, len } => put_copy(learner, state, &context, None, distance, len.min(MAX_BLOCK)),
+            Edge::Correction => {}
         }
     }
 
@@ -211,10 +178,6 @@ struct AdaptiveSite<'a> {
     state: &'a State,
     context: Context,
     kinds: Distribution,
-    /// The prices of what may follow a joint. Elsewhere any kind may follow, for nothing.
-    any_kind: u32,
-    resume: Option<u32>,
-    correction: Option<u32>,
     byte: u8,
 }
 
@@ -227,10 +190,7 @@ impl AdaptiveSite<'_> {
             Source::Near { origin, gap } => u32::from(prices.origins[origin % 16]) + prices.number(NEAR_SLOTS, gap),
             Source::Far { distance } => prices.number(FAR_SLOTS, distance),
         };
-        let kind = match (source, self.resume) {
-            (Source::Recent { rank: 0 }, Some(resume)) => resume,
-            _ => self.any_kind + prices.symbol(&self.kinds, source.kind()),
-        };
+        let kind = prices.symbol(&self.kinds, source.kind());
         let head = self.predictor.blended(len_blend(self.state, class, 0));
         (
             2 * prices.toll + kind + rest,
@@ -251,15 +211,10 @@ impl Site for AdaptiveSite<'_> {
             prices: self.prices,
             predictor: self.predictor,
             next: None,
-            total: self.prices.toll + self.any_kind + self.prices.symbol(&self.kinds, LITERAL),
+            total: self.prices.toll + self.prices.symbol(&self.kinds, LITERAL),
         };
         self.context.literal(&mut bill, self.byte);
         bill.total
-    }
-
-    #[inline(always)]
-    fn correction(&self) -> Option<u32> {
-        self.correction
     }
 
     #[inline(always)]

@@ -67,6 +67,8 @@ impl FittedPrices {
 impl Pricing for FittedPrices {
     type State = State;
 
+    const LEARNS: bool = true;
+
     fn try_clone(&self) -> Result<Self, OutOfMemory> {
         Ok(self.clone())
     }
