@@ -1,7 +1,7 @@
 //! What the levels promise of their sizes, on generated inputs.
 
 use lzc_cli::{Encoder, Options, Summary, decompress};
-use test_texts::{bases, drafts, essay, fibonacci, lines, log, random, table};
+use test_texts::{bases, drafts, essay, fibonacci, lines, log, random, table, thue_morse};
 
 const DEFAULT: u32 = 6;
 
@@ -84,4 +84,49 @@ fn periodic_and_fibonacci_text_take_few_phrases() {
         }
         assert!(phrases(&fibonacci, level) < fibonacci.len() / 256, "level {level}");
     }
+}
+
+/// Asserts that no size is more than `percent` of the least before it.
+fn assert_never_rises(sizes: &[usize], percent: usize) {
+    assert!((1..sizes.len()).all(|at| 100 * sizes[at] <= percent * sizes[..at].iter().min().unwrap()), "{sizes:?}");
+}
+
+#[test]
+fn counters_cost_far_less_than_their_last_digits() {
+    let decimal: Vec<u8> = (100_000..200_000).flat_map(|number| format!("{number}\n").into_bytes()).collect();
+    let binary: Vec<u8> = (0..100_000u32).flat_map(u32::to_le_bytes).collect();
+    for (text, most) in [(decimal, 100_000 / 16), (binary, 100_000 / 2)] {
+        let sizes = [4, 6, 8, 9].map(|level| size(&text, level));
+        assert!(sizes[1] < most, "{sizes:?}");
+        assert_never_rises(&sizes, 110);
+    }
+}
+
+#[test]
+fn the_thue_morse_word_is_small_at_every_level() {
+    let text = thue_morse(23);
+    let sizes = [1, 3, 6, 9].map(|level| size(&text, level));
+    assert!(sizes[0] < 1000, "{sizes:?}");
+    assert_never_rises(&sizes, 200);
+}
+
+fn patch_size(old: &[u8], new: &[u8], level: u32) -> usize {
+    let mut options = Options::default();
+    (options.level, options.reference) = (level, Some(old.to_vec().into()));
+    let mut encoder = Encoder::new(Vec::new(), &options).unwrap();
+    encoder.read_from(new).unwrap();
+    encoder.finish().unwrap().len()
+}
+
+#[test]
+fn changed_numbers_are_literals_even_where_other_rows_have_them() {
+    let mut rng = fastrand::Rng::with_seed(3);
+    let mut rows: Vec<_> = (0..10_000).map(|key| (key, rng.u32(..100_000), rng.u128(..), rng.u128(..))).collect();
+    let dump = |rows: &[_]| format!("{rows:?}").into_bytes();
+    let old = dump(&rows);
+    for _ in 0..rows.len() / 10 {
+        let row = rng.usize(..rows.len());
+        rows[row].1 = rng.u32(..100_000);
+    }
+    assert_never_rises(&[6, 8, 9].map(|level| patch_size(&old, &dump(&rows), level)), 103);
 }

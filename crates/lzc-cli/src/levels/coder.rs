@@ -17,8 +17,8 @@ const LONGEST_TERSE: usize = 1536;
 const LITERALS_PER_COPY: usize = 16;
 /// There the adaptive code must also save a byte in this many literals, for it decodes them many times more slowly.
 const LITERALS_PER_BYTE_SAVED: usize = 128;
-/// More would fit those streams a little better, and add to the time of every block that the adaptive code wins.
-const RIVAL_FITTING_ROUNDS: usize = 2;
+/// They are also tried if no more than one copy in this many changes the distance. Their tables can make a symbol free.
+const COPIES_PER_DISTANCE: usize = 64;
 
 /// A block's kind, its payload, and the size of that, which is known even where it is only measured.
 type Coded<'a> = (Kind, Cow<'a, [u8]>, usize);
@@ -41,7 +41,7 @@ impl Coder {
                 let has_choice = recipe.options.code == Code::Auto;
                 Self::Adaptive(
                     Box::default(),
-                    has_choice.then(|| Box::new(StreamWriter::new(Code::Auto, RIVAL_FITTING_ROUNDS))),
+                    has_choice.then(|| Box::new(StreamWriter::new(Code::Auto, recipe.level.fitting_rounds))),
                 )
             }
             code => Self::Streams(Box::new(StreamWriter::new(code, recipe.level.fitting_rounds))),
@@ -61,11 +61,14 @@ impl Coder {
             Self::Adaptive(adaptive, streams) => {
                 let literals = block.literals();
                 let is_mostly_literals = literals >= LITERALS_PER_COPY * block.sequences.len();
-                let rival = streams.as_mut().filter(|_| is_mostly_literals).map(|streams| streams.write(block));
-                let to_beat = rival
-                    .map_or(limit, |rival| rival.len().saturating_sub(literals / LITERALS_PER_BYTE_SAVED).min(limit));
-                match (adaptive.write(block, past, to_beat)?, rival) {
-                    (payload, Some(rival)) if payload.len() >= to_beat => (Kind::Streams, rival.into()),
+                let changes = block.sequences.array_windows().filter(|[one, next]| one.distance != next.distance);
+                let is_steady = changes.count() < block.sequences.len() / COPIES_PER_DISTANCE;
+                let margin = if is_mostly_literals { literals / LITERALS_PER_BYTE_SAVED } else { 0 };
+                let streams = streams.as_mut().filter(|_| is_mostly_literals || is_steady);
+                let fitted = streams.map(|streams| streams.write(block));
+                let to_beat = fitted.map_or(limit, |fitted| fitted.len().saturating_sub(margin).min(limit));
+                match (adaptive.write(block, past, to_beat)?, fitted) {
+                    (payload, Some(fitted)) if payload.len() >= to_beat => (Kind::Streams, fitted.into()),
                     (payload, _) => (Kind::Adaptive, payload.into()),
                 }
             }

@@ -10,6 +10,7 @@ mod search;
 mod task;
 #[cfg(test)]
 mod tests;
+mod trials;
 
 use lz_core::internal::{OutOfMemory, Workers};
 

@@ -11,6 +11,7 @@ use lz_core::internal::{OutOfMemory, Workers};
 
 use super::search::Search;
 use super::task::{Index, Matches, Round, Task};
+use super::trials::{counters, short_copies};
 use crate::codes::Sequence;
 use crate::codes::adaptive::{AdaptivePrices, MODEL_MEMORY};
 use crate::codes::pricing::Pricing;
@@ -85,11 +86,16 @@ impl<P: Pricing, M: Matches> Searcher<P, M> {
 
     fn parse(&mut self, task: &Task, has_learnt: bool) {
         let Self { segment: Segment { range, skipped, matches }, search, parsed } = self;
-        // The first segment has no prices to start from but those of a trial run.
-        if !has_learnt && range.len() >= task.effort.shortest_rehearsed {
-            search.parse(task, range.clone(), matches, &mut parsed.sequences);
+        let sequences = &mut parsed.sequences;
+        search.parse(task, range.clone(), matches, sequences);
+        let was_misled = P::LEARNS && short_copies::teach_literals(task, range.start, sequences, &mut *search.prices);
+        // The first segment has no prices to start from but those of a first parse.
+        if was_misled || !has_learnt && range.len() >= task.effort.shortest_rehearsed {
+            search.parse(task, range.clone(), matches, sequences);
         }
-        search.parse(task, range.clone(), matches, &mut parsed.sequences);
+        if P::LEARNS {
+            counters::reparse(task, range.clone(), sequences);
+        }
         parsed.skipped = skipped.clone();
     }
 }
