@@ -41,6 +41,21 @@ impl BitWriter {
         self.pending_bits %= 8;
     }
 
+    /// Writes each value in its width, with the writer's state in registers.
+    #[inline(always)]
+    pub fn put_all(&mut self, fields: impl ExactSizeIterator<Item = (u64, u32)>) {
+        self.make_room(8 * fields.len());
+        let (bytes, mut whole, mut pending, mut pending_bits) =
+            (&mut self.bytes[..], self.whole, self.pending, self.pending_bits);
+        for (value, width) in fields {
+            debug_assert!(width <= MAX_WIDTH && value >> width == 0);
+            (pending, pending_bits) = (pending << width | value, pending_bits + width);
+            bytes[whole..whole + 8].copy_from_slice(&pending.rotate_right(pending_bits).to_be_bytes());
+            (whole, pending_bits) = (whole + pending_bits as usize / 8, pending_bits % 8);
+        }
+        (self.whole, self.pending, self.pending_bits) = (whole, pending, pending_bits);
+    }
+
     /// Pads with zeros to a byte boundary, then writes `bytes`.
     pub fn put_bytes(&mut self, bytes: &[u8]) {
         self.put(0, self.pending_bits.wrapping_neg() % 8);

@@ -1,11 +1,13 @@
 //! Writes a block as its four streams: distances, runs, lengths and literals.
 
 use lz_core::internal::Cpu;
+use memchr::memchr;
 
 use super::bits::{BitWriter, low_mask};
 use super::elias::Elias;
 use super::fitted::{
-    AnsWriter, BIT, Coded, DISTANCE_MEANINGS, LOW_BITS, Recent, histogram_of, length_context, run_context, total_price,
+    AnsWriter, BIT, COUNT_MEANINGS, Coded, DIRECT_COUNTS, DISTANCE_MEANINGS, LOW_BITS, Recent, histogram_of,
+    length_context, run_context, total_price,
 };
 use super::stream_reader::{FITTED, FITTED_WITH_LOW_BITS, MODE_BITS};
 use super::{Block, Code, Sequence};
@@ -22,8 +24,10 @@ pub(crate) struct StreamWriter {
     contexts: Vec<u8>,
     /// The kind of each distance.
     kinds: Vec<u8>,
-    /// The raw bits of each distance, and their width in the lowest byte.
+    /// The raw bits of a stream's numbers, and their width in the lowest byte.
     raws: Vec<u64>,
+    /// No Elias code writes the distances in fewer bits.
+    least_distance_bits: usize,
 }
 
 impl StreamWriter {
@@ -55,7 +59,8 @@ impl StreamWriter {
             if self.tries_fitted() {
                 self.write_distances(sequences);
             }
-            if self.settle(start, sequences.iter().map(|sequence| sequence.distance as u64)) {
+            let distances = sequences.iter().map(|sequence| sequence.distance as u64);
+            if self.settle(start, distances, self.least_distance_bits) {
                 self.kinds.clear();
                 self.kinds.resize(sequences.len(), 0);
             }
@@ -63,12 +68,12 @@ impl StreamWriter {
             self.contexts.clear();
             self.contexts.push(run_context(0, self.kinds[0]));
             self.contexts.extend(self.kinds.array_windows().map(|&[before, kind]| run_context(before, kind)));
-            self.write_counts(sequences.iter().map(|sequence| sequence.run));
+            self.write_counts(sequences, |sequence| sequence.run);
 
             self.contexts.clear();
             let contexts = self.kinds.iter().zip(sequences).map(|(&kind, sequence)| length_context(kind, sequence.run));
             self.contexts.extend(contexts);
-            self.write_counts(sequences.iter().map(|sequence| sequence.len - 1));
+            self.write_counts(sequences, |sequence| sequence.len - 1);
         }
         if literals > 0 {
             self.write_literals(block, literals);
@@ -80,12 +85,13 @@ impl StreamWriter {
     }
 
     /// Writes `numbers` in an Elias code in place of what follows `start`, and says so, if that is asked for or shorter.
+    /// It takes at least `least_bits`.
     #[inline(always)]
-    fn settle(&mut self, start: usize, numbers: impl Iterator<Item = u64> + Clone) -> bool {
+    fn settle(&mut self, start: usize, numbers: impl Iterator<Item = u64> + Clone, least_bits: usize) -> bool {
         let elias = match self.code {
             Code::Gamma => Elias::Gamma,
             Code::Delta => Elias::Delta,
-            Code::Auto => {
+            Code::Auto if self.bits.position() - start >= least_bits => {
                 let add =
                     |(gamma, delta), number| (gamma + Elias::Gamma.bits(number), delta + Elias::Delta.bits(number));
                 let (gamma, delta) = numbers.clone().fold((0, 0), add);
@@ -110,14 +116,14 @@ impl StreamWriter {
             buffer.resize(sequences.len(), 0);
         }
         self.raws.resize(sequences.len(), 0);
-        let (mut recent, mut with_low_bits) = (Recent::INITIAL, 0);
+        let (mut recent, mut with_low_bits, listed) = (Recent::INITIAL, 0, &mut low_bits[..]);
         let outputs = self.symbols.iter_mut().zip(&mut self.kinds).zip(&mut self.raws);
         for (sequence, ((symbol, kind), raw)) in sequences.iter().zip(outputs) {
-            let coded = recent.code(sequence.distance);
+            let coded = recent.code_evenly(sequence.distance);
             recent.push(sequence.distance);
             (*symbol, *raw) = (coded.symbol, coded.raw << 8 | u64::from(coded.width));
             *kind = DISTANCE_MEANINGS[usize::from(coded.symbol)].kind;
-            low_bits[with_low_bits] = (coded.raw & low_mask(LOW_BITS)) as u8;
+            listed[with_low_bits] = (coded.raw & low_mask(LOW_BITS)) as u8;
             with_low_bits += usize::from(coded.has_low_bits());
         }
         low_bits.truncate(with_low_bits);
@@ -127,29 +133,38 @@ impl StreamWriter {
         let aligned = total_price(histogram_of(low_bits.iter().copied())) + u64::from(200 * BIT) < plain_price;
         self.bits.put(if aligned { FITTED_WITH_LOW_BITS } else { FITTED }, MODE_BITS);
         self.ans.write(&mut self.bits, &self.symbols, None, self.rounds);
+        self.least_distance_bits = least_elias_bits(&self.ans, |symbol| DISTANCE_MEANINGS[symbol].least_distance());
         if aligned {
             self.ans.write(&mut self.bits, low_bits, None, self.rounds);
         }
-        for (&symbol, &raw) in self.symbols.iter().zip(&self.raws) {
-            let moved = LOW_BITS * u32::from(aligned & DISTANCE_MEANINGS[usize::from(symbol)].has_low_bits);
-            self.bits.put(raw >> (8 + moved), u32::from(raw as u8) - moved);
-        }
+        self.bits.put_all(self.symbols.iter().zip(&self.raws).map(|(&symbol, &raw)| {
+            let moved = LOW_BITS * u32::from(aligned && DISTANCE_MEANINGS[usize::from(symbol)].has_low_bits);
+            (raw >> (8 + moved), u32::from(raw as u8) - moved)
+        }));
     }
 
     /// Writes runs, or lengths less one, in their contexts.
     #[inline(always)]
-    fn write_counts(&mut self, counts: impl Iterator<Item = u32> + Clone) {
-        let start = self.bits.position();
+    fn write_counts(&mut self, sequences: &[Sequence], count_of: impl Fn(&Sequence) -> u32 + Copy) {
+        let (start, mut least_bits) = (self.bits.position(), 0);
         if self.tries_fitted() {
+            // Nearly all counts are their own symbols, so they are narrowed in bulk and the others mended after.
             self.symbols.clear();
-            self.symbols.extend(counts.clone().map(|count| Coded::count(count).symbol));
+            self.symbols.extend(sequences.iter().map(|sequence| count_of(sequence).min(DIRECT_COUNTS.into()) as u8));
+            self.raws.clear();
+            let mut next = 0;
+            while let Some(skipped) = memchr(DIRECT_COUNTS, &self.symbols[next..]) {
+                let coded = Coded::count(count_of(&sequences[next + skipped]));
+                self.symbols[next + skipped] = coded.symbol;
+                self.raws.push(coded.raw << 8 | u64::from(coded.width));
+                next += skipped + 1;
+            }
             self.bits.put(FITTED, MODE_BITS);
             self.ans.write(&mut self.bits, &self.symbols, Some(&self.contexts), self.rounds);
-            for coded in counts.clone().map(Coded::count).filter(|coded| coded.width > 0) {
-                self.bits.put(coded.raw, coded.width.into());
-            }
+            self.bits.put_all(self.raws.iter().map(|&raw| (raw >> 8, u32::from(raw as u8))));
+            least_bits = least_elias_bits(&self.ans, |symbol| COUNT_MEANINGS[symbol].base + 1);
         }
-        self.settle(start, counts.map(|count| u64::from(count) + 1));
+        self.settle(start, sequences.iter().map(|sequence| u64::from(count_of(sequence)) + 1), least_bits);
     }
 
     #[inline(always)]
@@ -182,6 +197,12 @@ impl StreamWriter {
         self.bits.put(0, 1);
         self.bits.put_bytes(&self.symbols);
     }
+}
+
+/// A bound from below on either Elias code of the numbers whose symbols were written last. It mostly spares a look at them.
+fn least_elias_bits(ans: &AnsWriter, least_of: impl Fn(usize) -> u64) -> usize {
+    let bits = |elias: Elias| ans.weigh(|symbol| elias.bits(least_of(symbol)));
+    bits(Elias::Gamma).min(bits(Elias::Delta))
 }
 
 /// The length of the payload that [`StreamWriter`] gives `block` in an Elias code, without writing it.

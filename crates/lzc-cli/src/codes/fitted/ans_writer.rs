@@ -2,9 +2,13 @@
 
 use super::cluster::Clusters;
 use super::table::{MAX_LOG, MIN_LOG, Roots, spread};
-use super::{GROUP, STATES};
+use super::{CONTEXTS, GROUP, MAX_TABLES, STATES};
 use crate::codes::bits::{BitWriter, low_mask};
 use crate::codes::elias::Elias;
+
+/// The lengths of the lists, whatever the tables. A fixed length spares the checks of indices.
+const TRANSITIONS: usize = MAX_TABLES * 256;
+const NEXT_STATES: usize = MAX_TABLES << MAX_LOG;
 
 /// How a symbol moves the state.
 #[derive(Clone, Copy, Debug, Default)]
@@ -41,34 +45,52 @@ impl AnsWriter {
         self.backwards.resize(self.backwards.len().max(room), 0);
         let mut bits = Backwards { start: room, bytes: &mut self.backwards[..room], pending: 0, pending_bits: 0 };
         let (mut states, groups) = ([1u32 << log; STATES], symbols.len().div_ceil(GROUP));
-        let (choices, transitions, next_states) =
-            (&self.clusters.choices[..], &self.transitions[..], &self.next_states[..]);
-        let mut encode = inlined(
-            #[inline(always)]
-            |bits, index, lane| {
-                let context = contexts.map_or(0, |contexts| usize::from(contexts[index]));
-                let transition = transitions
-                    [256 * usize::from(choices[context * groups + index / GROUP]) + usize::from(symbols[index])];
-                let (state, width) = (states[lane], states[lane].wrapping_add(transition.width_bias) >> 16);
-                bits.prepend(u64::from(state) & low_mask(width), width);
-                states[lane] = next_states[(state >> width).wrapping_add(transition.list_bias) as usize].into();
-            },
-        );
-        let turns = symbols.len() / STATES;
-        for lane in (0..symbols.len() % STATES).rev() {
-            encode(&mut bits, turns * STATES + lane, lane);
-        }
-        bits.flush();
-        for turn in (0..turns).rev() {
+        let Clusters { ref choices, stretch, .. } = self.clusters;
+        let transitions = &self.transitions.as_chunks::<TRANSITIONS>().0[0];
+        let next_states = &self.next_states.as_chunks::<NEXT_STATES>().0[0];
+        for (index, symbols) in symbols.chunks(stretch).enumerate().rev() {
+            let tables: [usize; CONTEXTS] = std::array::from_fn(|context| {
+                choices.get(context * groups + index * stretch / GROUP).map_or(0, |&table| 256 * usize::from(table))
+            });
+            let mut encode = inlined(
+                #[inline(always)]
+                |bits, lane, symbol, context| {
+                    let table = if contexts.is_some() { tables[usize::from(context) % CONTEXTS] } else { tables[0] };
+                    let transition = transitions[(table + usize::from(symbol)) % TRANSITIONS];
+                    let (state, width) = (states[lane], states[lane].wrapping_add(transition.width_bias) >> 16);
+                    bits.prepend(u64::from(state) & low_mask(width), width);
+                    let listed = (state >> width).wrapping_add(transition.list_bias);
+                    states[lane] = next_states[listed as usize % NEXT_STATES].into();
+                },
+            );
+            // Without contexts, any bytes may stand in for them.
+            let contexts = contexts.map_or(symbols, |contexts| &contexts[index * stretch..][..symbols.len()]);
+            let ((turns, rest), (turn_contexts, rest_contexts)) =
+                (symbols.as_chunks::<STATES>(), contexts.as_chunks::<STATES>());
             for lane in (0..STATES).rev() {
-                encode(&mut bits, turn * STATES + lane, lane);
+                if lane < rest.len() {
+                    encode(&mut bits, lane, rest[lane], rest_contexts[lane]);
+                }
             }
             bits.flush();
+            for (symbols, contexts) in turns.iter().zip(turn_contexts).rev() {
+                for lane in (0..STATES).rev() {
+                    encode(&mut bits, lane, symbols[lane], contexts[lane]);
+                }
+                bits.flush();
+            }
         }
         for state in states.into_iter().rev() {
             bits.prepend(u64::from(state) & low_mask(log), log);
         }
         writer.put_bytes(bits.finish());
+    }
+
+    /// The sum of `weight` over the symbols that were written last.
+    pub fn weigh(&self, weight: impl Fn(usize) -> usize) -> usize {
+        let count_of =
+            |symbol: usize| self.clusters.histograms.iter().map(|counts| counts[symbol] as usize).sum::<usize>();
+        (0..self.clusters.alphabet).map(|symbol| count_of(symbol) * weight(symbol)).sum()
     }
 
     /// Describes the tables and who uses which, builds them, and returns the logarithm of their size.
@@ -81,8 +103,8 @@ impl AnsWriter {
         writer.put((log - MIN_LOG).into(), 3);
         writer.put(symbols as u64 - 1, 8);
 
-        self.transitions.clear();
-        self.next_states.resize(histograms.len() << log, 0);
+        self.transitions.resize(TRANSITIONS, Transition::default());
+        self.next_states.resize(NEXT_STATES, 0);
         let (mut before, mut owners) = (Roots::NONE, [0; 1 << MAX_LOG]);
         for (table, histogram) in histograms.iter().enumerate() {
             let roots = Roots::of(histogram);
@@ -93,7 +115,8 @@ impl AnsWriter {
             for (symbol, count) in slots.into_iter().map(u32::from).enumerate() {
                 let widest = log - (count | 1).ilog2();
                 let width_bias = (widest << 16).wrapping_sub(count << widest);
-                self.transitions.push(Transition { width_bias, list_bias: place.wrapping_sub(count) });
+                self.transitions[256 * table + symbol] =
+                    Transition { width_bias, list_bias: place.wrapping_sub(count) };
                 places[symbol] = place as usize;
                 place += count;
             }
@@ -114,7 +137,7 @@ impl AnsWriter {
 }
 
 /// A closure can bear an attribute only as an argument.
-fn inlined<F: FnMut(&mut Backwards, usize, usize)>(closure: F) -> F {
+fn inlined<F: FnMut(&mut Backwards, usize, u8, u8)>(closure: F) -> F {
     closure
 }
 

@@ -15,6 +15,8 @@ const TABLE_PRICE: u64 = 160 * BIT as u64;
 const LEAST_SYMBOLS: usize = 768;
 /// In a shorter stream, a second table would hardly ever pay for its description.
 const LEAST_CLUSTERED: usize = 2048;
+/// From so many symbols on, a pass over the alphabet costs less than listing them as they come.
+const LEAST_SCANNED: usize = 2048;
 
 #[derive(Debug, Default)]
 pub(super) struct Clusters {
@@ -22,12 +24,14 @@ pub(super) struct Clusters {
     pub histograms: Vec<Histogram>,
     /// For each context, the table of each group.
     pub choices: Vec<u8>,
+    /// How many symbols in a row have the same tables.
+    pub stretch: usize,
     /// For each context, the tile of each stretch.
     tiles: Vec<Tile>,
     /// The symbols of the tiles, each with its count.
     counts: Vec<(u8, u16)>,
     /// One more than the largest symbol.
-    alphabet: usize,
+    pub alphabet: usize,
 }
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -50,6 +54,7 @@ impl Clusters {
             3..=4 => 2 * GROUP,
             _ => GROUP,
         };
+        self.stretch = stretch;
         self.count(symbols, contexts, stretch);
         self.seed(symbols.len(), if rounds == 0 { CONTEXTS } else { MAX_TABLES });
         self.refit();
@@ -78,20 +83,26 @@ impl Clusters {
         self.tiles.clear();
         self.tiles.resize(stretches * context_count, Tile::default());
         self.counts.clear();
-        // Each context lists its symbols as they first occur, so that no pass over the alphabet is needed.
+        // Each context lists its symbols as they first occur, so that a short stretch needs no pass over the alphabet.
         let (mut counts, mut lists) = ([[0u16; 256]; CONTEXTS], [[0; 257]; CONTEXTS]);
         for (index, symbols) in symbols.chunks(stretch).enumerate() {
             let mut listed = [0; CONTEXTS];
-            let mut note = |context: usize, symbol: u8| {
-                let count = &mut counts[context][usize::from(symbol)];
-                lists[context][listed[context]] = symbol;
-                listed[context] += usize::from(*count == 0);
-                *count += 1;
-            };
-            match contexts {
-                Some(contexts) => (symbols.iter().zip(&contexts[index * stretch..]))
-                    .for_each(|(&symbol, &context)| note(usize::from(context) % CONTEXTS, symbol)),
-                None => symbols.iter().for_each(|&symbol| note(0, symbol)),
+            let contexts = contexts.map(|contexts| &contexts[index * stretch..]);
+            if symbols.len() < LEAST_SCANNED {
+                for_each_in_context(symbols, contexts, |context, symbol| {
+                    let count = &mut counts[context][usize::from(symbol)];
+                    lists[context][listed[context]] = symbol;
+                    listed[context] += usize::from(*count == 0);
+                    *count += 1;
+                });
+            } else {
+                for_each_in_context(symbols, contexts, |context, symbol| counts[context][usize::from(symbol)] += 1);
+                for context in 0..context_count {
+                    for (symbol, &count) in counts[context][..self.alphabet].iter().enumerate() {
+                        lists[context][listed[context]] = symbol as u8;
+                        listed[context] += usize::from(count > 0);
+                    }
+                }
             }
             for context in 0..context_count {
                 let start = self.counts.len() as u32;
@@ -200,5 +211,15 @@ impl Clusters {
     fn price(&self, a: &Histogram, b: &Histogram) -> u64 {
         let counts = || a[..self.alphabet].iter().zip(b).map(|(a, b)| a + b);
         total_price(counts()) + SYMBOL_PRICE * counts().filter(|&count| count > 0).count() as u64 + TABLE_PRICE
+    }
+}
+
+#[inline(always)]
+fn for_each_in_context(symbols: &[u8], contexts: Option<&[u8]>, mut each: impl FnMut(usize, u8)) {
+    match contexts {
+        Some(contexts) => {
+            symbols.iter().zip(contexts).for_each(|(&symbol, &context)| each(usize::from(context) % CONTEXTS, symbol))
+        }
+        None => symbols.iter().for_each(|&symbol| each(0, symbol)),
     }
 }

@@ -8,6 +8,7 @@ use crate::codes::bits::low_mask;
 const MANTISSA_BITS: u32 = 2;
 /// Runs and lengths below 2^7 are symbols of their own.
 const DIRECT_COUNT_BITS: u32 = 7;
+pub(crate) const DIRECT_COUNTS: u8 = 1 << DIRECT_COUNT_BITS;
 /// Distances below 2^4 are symbols of their own.
 const DIRECT_DISTANCE_BITS: u32 = 4;
 
@@ -80,6 +81,11 @@ impl Meaning {
     const ZERO: Self =
         Self { base: 0, width: 0, origin: RECENT as u8, replaces: RECENT as u8 - 1, has_low_bits: false, kind: 0 };
 
+    /// The least distance that it can stand for.
+    pub fn least_distance(&self) -> u64 {
+        if usize::from(self.origin) == RECENT { self.base.max(1) } else { 1 }
+    }
+
     const fn bucket(symbol: usize, direct_bits: u32) -> Self {
         let Some(above) = symbol.checked_sub(1 << direct_bits) else {
             return Self { base: symbol as u64, ..Self::ZERO };
@@ -144,11 +150,7 @@ impl Recent {
     /// The code of `distance`: its rank if it is recent, else its difference from a recent one if that is much shorter.
     #[inline(always)]
     pub fn code(&self, distance: usize) -> Coded {
-        let keys = std::array::from_fn::<_, RECENT, _>(|rank| {
-            self.0[rank].abs_diff(distance) as u64 * RECENT as u64 + rank as u64
-        });
-        let nearest = keys.into_iter().fold(u64::MAX, u64::min);
-        let (gap, rank) = (nearest / RECENT as u64, nearest as usize % RECENT);
+        let (gap, rank) = self.nearest(distance);
         if gap == 0 {
             return Coded { symbol: rank as u8, width: 0, raw: 0 };
         }
@@ -159,6 +161,36 @@ impl Recent {
         }
         let far = Coded::bucket(distance as u64, DIRECT_DISTANCE_BITS);
         Coded { symbol: far.symbol + FIRST_FAR as u8, ..far }
+    }
+
+    /// The same as [`Recent::code`], without its branches, for the distances of a parse, which come in no order.
+    #[inline(always)]
+    pub fn code_evenly(&self, distance: usize) -> Coded {
+        let (gap, rank) = self.nearest(distance);
+        let is_near = gap < (distance as u64 >> NEAR_MARGIN).clamp(1, 1 << NEAR_BUCKETS);
+        let signed = 2 * gap + u64::from(distance < self.0[rank]);
+        let near_width = (signed | 1).ilog2();
+        let near = select_unpredictable(gap == 0, rank, FIRST_NEAR - 1 + rank * NEAR_BUCKETS + near_width as usize);
+        let is_direct = distance < 1 << DIRECT_DISTANCE_BITS;
+        let far_width = select_unpredictable(is_direct, 0, (distance | 1 << MANTISSA_BITS).ilog2() - MANTISSA_BITS);
+        // The first bucket's symbol, less what its leading bits and its width add below.
+        const FIRST_BUCKET: usize = (1 << DIRECT_DISTANCE_BITS)
+            - ((1 + DIRECT_DISTANCE_BITS as usize - MANTISSA_BITS as usize) << MANTISSA_BITS);
+        let skipped = select_unpredictable(is_direct, 0, FIRST_BUCKET);
+        let far = FIRST_FAR + (distance >> far_width) + ((far_width as usize) << MANTISSA_BITS) + skipped;
+        let width = select_unpredictable(is_near, near_width, far_width);
+        let raw = select_unpredictable(is_near, signed, distance as u64) & low_mask(width);
+        Coded { symbol: select_unpredictable(is_near, near, far) as u8, width: width as u8, raw }
+    }
+
+    /// How far `distance` is from the nearest recent one, and the rank of that.
+    #[inline(always)]
+    fn nearest(&self, distance: usize) -> (u64, usize) {
+        let keys = std::array::from_fn::<_, RECENT, _>(|rank| {
+            self.0[rank].abs_diff(distance) as u64 * RECENT as u64 + rank as u64
+        });
+        let nearest = keys.into_iter().fold(u64::MAX, u64::min);
+        (nearest / RECENT as u64, nearest as usize % RECENT)
     }
 
     /// Notes a copy at `distance`, which moves or enters at the front.
@@ -214,6 +246,7 @@ mod tests {
             let (origin, step) = (writer.0[rng.usize(..RECENT)], rng.usize(..1 << 48) >> rng.u32(..49));
             let distance = [step, origin + step, origin.saturating_sub(step)][rng.usize(..3)].clamp(1, (1 << 48) - 1);
             let coded = writer.code(distance);
+            assert_eq!(writer.code_evenly(distance), coded);
             writer.push(distance);
             let meaning = &DISTANCE_MEANINGS[usize::from(coded.symbol)];
             assert_eq!((reader.decode(meaning, coded.raw), meaning.width), (distance, coded.width));
