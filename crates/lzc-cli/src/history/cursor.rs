@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use lz_core::internal::{Cpu, prefetch};
+use lz_core::internal::{Cpu, Past, prefetch};
 
 use super::extent::OVERSHOOT;
 use super::reader::{Earlier, EarlierReader};
@@ -109,17 +109,8 @@ impl<'a> Cursor<'a> {
 
     #[inline(never)]
     fn far_bytes<const N: usize>(&mut self, distance: usize) -> Option<[u8; N]> {
-        if let Some(&together) = Self::far_source(&mut self.far, self.position, distance).first_chunk() {
-            return Some(together);
-        }
-        let mut apart = [0; N];
-        for (position, byte) in (self.position..).zip(&mut apart) {
-            *byte = match is_plain(position, self.window, distance, 1) {
-                true => self.bytes[position - distance],
-                false => *Self::far_source(&mut self.far, position, distance).first()?,
-            };
-        }
-        Some(apart)
+        let position = self.position;
+        Sources(self).bytes(position, distance)
     }
 
     /// Any copy: one that overlaps itself, starts before the present lap, or is impossible.
@@ -151,6 +142,21 @@ impl<'a> Cursor<'a> {
         }
         Ok(())
     }
+}
+
+/// All that a cursor's next copy may repeat.
+struct Sources<'c, 'a>(&'c mut Cursor<'a>);
+
+impl Past for Sources<'_, '_> {
+    #[inline(always)]
+    fn around(&mut self, position: usize, distance: usize) -> (&[u8], usize) {
+        match is_plain(position, self.0.window, distance, 1) {
+            true => (self.0.bytes, position - distance),
+            false => (Cursor::far_source(&mut self.0.far, position, distance), 0),
+        }
+    }
+
+    fn prefetch(&self, _: usize, _: usize) {}
 }
 
 impl Destination for Cursor<'_> {
