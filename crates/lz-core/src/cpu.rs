@@ -99,6 +99,25 @@ impl Cpu {
         }
         result
     }
+
+    /// Bit `i` says whether `a[i]` equals `b[i]`.
+    #[inline(always)]
+    pub fn equal_bytes(self, a: &[u8; 32], b: &[u8; 32]) -> u32 {
+        #[cfg(target_arch = "x86_64")]
+        if self.modern_x86 {
+            use std::arch::x86_64::{_mm256_cmpeq_epi8, _mm256_movemask_epi8};
+            // SAFETY: `detect` saw AVX2.
+            return unsafe { _mm256_movemask_epi8(_mm256_cmpeq_epi8(bytemuck::cast(*a), bytemuck::cast(*b))) } as u32;
+        }
+        const LOW_SEVEN: u64 = u64::from_le_bytes([0x7f; 8]);
+        // It moves the top bit of each byte into the top byte.
+        const GATHER: u64 = 0x0002_0408_1020_4081;
+        a.as_chunks().0.iter().zip(b.as_chunks().0).rev().fold(0, |mask, (&a, &b)| {
+            let difference = u64::from_le_bytes(a) ^ u64::from_le_bytes(b);
+            let equal = !(((difference & LOW_SEVEN) + LOW_SEVEN) | difference | LOW_SEVEN);
+            mask << 8 | (equal.wrapping_mul(GATHER) >> 56) as u32
+        })
+    }
 }
 
 #[inline(always)]
@@ -157,6 +176,18 @@ mod tests {
                 ahead.into_iter().for_each(|ahead| announced[ahead] += 1);
             }
             assert!(worked.into_iter().eq(0..len));
+        }
+    }
+
+    #[test]
+    fn equal_bytes_matches_its_definition() {
+        let mut rng = fastrand::Rng::with_seed(2);
+        for _ in 0..2000 {
+            let [a, b] = [(); 2].map(|()| std::array::from_fn(|_| [0, 1, 0x7f, 0x80, 0xff][rng.usize(..5)]));
+            let expected = (0..32).map(|index| u32::from(a[index] == b[index]) << index).sum::<u32>();
+            for cpu in [Cpu::PORTABLE, Cpu::detect()] {
+                assert_eq!(cpu.run(|cpu| cpu.equal_bytes(&a, &b)), expected);
+            }
         }
     }
 

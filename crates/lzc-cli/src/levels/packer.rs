@@ -130,6 +130,24 @@ impl<'a, P: Past> Packer<'a, P> {
         self.push(distance, len);
     }
 
+    /// Adds the literals up to `start`, and a copy there.
+    #[inline(always)]
+    pub fn copy_at(&mut self, start: usize, distance: usize, len: usize) {
+        let count = start - self.position;
+        if count + len > self.room() || self.literals + count > MAX_LITERALS || self.sequences.len() == MAX_COPIES {
+            return self.copy_in_next_block(count, distance, len);
+        }
+        self.packed.phrases += count as u64 + 1;
+        (self.position, self.literals, self.run) = (start, self.literals + count, self.run + count);
+        self.push(distance, len);
+    }
+
+    #[cold]
+    fn copy_in_next_block(&mut self, literals: usize, distance: usize, len: usize) {
+        self.literals(literals);
+        self.copy(distance, len);
+    }
+
     /// Adds a phrase as it is.
     pub fn phrase(&mut self, phrase: Phrase) {
         match phrase {

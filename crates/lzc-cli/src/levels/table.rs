@@ -27,7 +27,7 @@ pub(super) enum Parser {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct Hashing {
-    /// The entries tried for a key: 1, 2 or 8.
+    /// The entries tried for a key: 2 or 8 by the lazy parser, or 1 by the sweep, which has a table of its own size.
     pub ways: usize,
     /// Each of the two hash tables has 2^this many entries.
     pub table_bits: u32,
@@ -114,7 +114,7 @@ const MIB: usize = 1 << 20;
 
 #[rustfmt::skip]
 const LEVELS: [Level; 9] = [
-    hashing(0, Hashing { ways: 1, table_bits: 17, step: 2 * MIB, primed: 256 * KIB, copy_tail: 2, good_enough: 7 }),
+    hashing(0, Hashing { ways: 1, table_bits: 16, step: 2 * MIB, primed: 128 * KIB, copy_tail: 64, good_enough: 7 }),
     hashing(2, Hashing { ways: 2, table_bits: 18, step: 3 * MIB, primed: 512 * KIB, copy_tail: 256, good_enough: 16 }),
     hashing(2, Hashing { ways: 8, table_bits: 20, step: 4 * MIB, primed: 2 * MIB, copy_tail: 4096, good_enough: 32 }),
     exact(1, Exact { rightmost: false, step: 4 * MIB, depth: 1 },

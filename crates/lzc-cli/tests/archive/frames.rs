@@ -17,7 +17,7 @@ fn a_read_stays_within_a_frame_and_that_of_a_long_source() {
     let mut second = first.clone();
     second.iter_mut().step_by(500).for_each(|byte| *byte ^= 1);
     let text = [&first[..], &second].concat();
-    for (level, code) in (4..=9).map(|level| (level, Code::Auto)).chain([(6, Code::Delta)]) {
+    for (level, code) in (1..=9).map(|level| (level, Code::Auto)).chain([(6, Code::Delta)]) {
         let options = seekable(options(level, code)).with_limits(1 << 22, 1 << 16);
         let archive = compress(&text, &options);
         assert!(archive.len() < compress(&first, &options).len() / 10 * 11, "level {level} lost the long copies");

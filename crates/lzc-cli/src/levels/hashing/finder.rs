@@ -2,7 +2,7 @@
 
 use std::hint::select_unpredictable;
 
-use lz_core::internal::{MIXER, OutOfMemory, Pages, common_prefix, prefetch, touch};
+use lz_core::internal::{MIXER, common_prefix, prefetch};
 
 use crate::levels::table::Hashing;
 
@@ -12,20 +12,8 @@ pub(super) const MARGIN: usize = 24;
 const TAG_BITS: u32 = u8::BITS;
 
 /// The entries of both tables: as many as the level has, or fewer if `len` bytes could not fill them.
-fn entries(effort: Hashing, len: usize) -> usize {
+pub(super) fn entries(effort: Hashing, len: usize) -> usize {
     2 << effort.table_bits.min(len.max(1).ilog2() + 1).max(8)
-}
-
-pub(super) fn memory(effort: Hashing, len: usize) -> usize {
-    entries(effort, len) * size_of::<u32>()
-}
-
-/// Empty tables for `len` bytes.
-pub(super) fn tables(effort: Hashing, len: usize) -> Result<Pages<u32>, OutOfMemory> {
-    let mut tables = Pages::zeroed(entries(effort, len))?;
-    // A page that is read before it is written takes two faults.
-    touch(&mut tables);
-    Ok(tables)
 }
 
 /// A possible copy.
@@ -129,20 +117,13 @@ impl<'a, const WAYS: usize> Finder<'a, WAYS> {
     pub fn search(&mut self, position: usize) -> Match {
         let [short, long] = self.note(position);
         // Without a candidate, the byte before is one that is in the cache.
-        let mut distance = self.distance_or(short[0], 1);
-        if WAYS == 1 {
-            distance = self.distance_or(long[0], distance);
+        let mut best = Match::NONE;
+        for &difference in &short[..WAYS.div_ceil(4)] {
+            let distance = self.distance_or(difference, 1);
+            best = best.better(Match::far(self.len_at(position, distance), distance));
         }
-        let mut best = Match::NONE.better(Match::far(self.len_at(position, distance), distance));
         // In a wide bucket, one branch that may be mispredicted costs less than comparing in vain.
-        let is_of_use = WAYS < 8 || long.iter().fold(false, |any, &entry| any | (self.distance_or(entry, 0) != 0));
-        if WAYS > 1 {
-            for &difference in &short[1..WAYS.div_ceil(4)] {
-                let distance = self.distance_or(difference, 1);
-                best = best.better(Match::far(self.len_at(position, distance), distance));
-            }
-        }
-        if WAYS > 1 && is_of_use {
+        if WAYS < 8 || long.iter().fold(false, |any, &entry| any | (self.distance_or(entry, 0) != 0)) {
             for difference in long {
                 let distance = self.distance_or(difference, 1);
                 best = best.better(Match::far(self.len_at(position, distance), distance));

@@ -165,8 +165,14 @@ fn pack_noise(recipe: &Recipe, job: &mut Job, layout: &Layout, noise: Range<usiz
     let mut packer = Packer::new(job.view, noise.start, Coder::quickest(recipe), recipe);
     for start in noise.clone().step_by(effort.step) {
         let repeats = &layout.step.repeats[layout.step.repeats.partition_point(|repeat| repeat.end() <= start)..];
-        let parsed: Result<(), OutOfMemory> =
-            hashing::parse(job.view, noise.end.min(start + effort.step), repeats, effort, &mut packer);
+        let parsed: Result<(), OutOfMemory> = hashing::Tables::default().parse(
+            job.view,
+            noise.end.min(start + effort.step),
+            repeats,
+            &layout.step.frame,
+            effort,
+            &mut packer,
+        );
         (job.emit)(parsed.and_then(|()| packer.take())?)?;
     }
     (job.emit)(packer.finish()?)
