@@ -5,14 +5,21 @@ pub(super) fn in_order(archive: u64, text: u64, on_disk: u64) -> u64 {
     archive.saturating_mul(6).saturating_add(text / 4).saturating_add(on_disk)
 }
 
-/// Following phrases through a block, both ways: reading and parsing it, and passing its phrases.
+/// Following phrases through a block: reading and parsing it, and passing its phrases.
 pub(super) fn block(payload_size: usize) -> u64 {
-    2000 + 8 * payload_size as u64
+    2000 + 5 * payload_size as u64
 }
 
-/// A phrase that is wanted, and one whose source is in a patch's reference.
-pub(super) const PHRASE: u64 = 30;
-pub(super) const REFERENCE_COPY: u64 = 300;
-/// A wanted phrase's part of one page, and a page of the range itself.
-pub(super) const STRETCH: u64 = 20;
-pub(super) const PAGE: u64 = 100;
+/// Writing the wanted bytes.
+pub(super) fn bytes(len: u64) -> u64 {
+    len / 8
+}
+
+/// Reading some of them from a patch's reference.
+pub(super) fn from_reference(len: u32) -> u64 {
+    300 * u64::from(len).div_ceil(4096)
+}
+
+/// A request's part of one phrase, and a request that moves through a long copy with its neighbours.
+pub(super) const PIECE: u64 = 25;
+pub(super) const MOVE: u64 = 4;

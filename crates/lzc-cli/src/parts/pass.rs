@@ -101,7 +101,7 @@ impl Pass {
             let mut edits = if self.space == Space::Output { blocks.edits(&block)? } else { Edits::default() };
             // The text of the other packets is garbage, which must not be rebuilt.
             edits.packets.retain(|it| (self.edges[0].place..=self.edges[1].place).contains(&(block.number, it.start)));
-            source.go_to(blocks, &block)?;
+            source.go_to(&block)?;
             self.restorer.begin(block.size(), &edits).map_err(|damage| damage.at(block.offset))?;
         }
         Ok(())

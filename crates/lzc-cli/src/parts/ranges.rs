@@ -1,7 +1,7 @@
 //! Reads ranges of an archive, each in the way that is cheaper.
 //!
 //! Phrases are followed as long as that is estimated to take less than decoding in order, so a read that gives up has
-//! spent at most about that again. A range whose pages do not fit in memory goes in slices, which share that time.
+//! spent at most about that again. A range that does not fit in memory goes in slices, which share that time.
 
 use std::io::{Read, Seek};
 use std::ops::Range;

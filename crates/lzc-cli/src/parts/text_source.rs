@@ -6,7 +6,7 @@ use std::ops::Range;
 
 use super::blocks::{Block, Blocks, KEPT_PHRASES};
 use super::cost;
-use super::follow::{Allowance, Refusal, Replay, plan};
+use super::follow::{Allowance, Followed, PatchReference, Refusal, follow};
 use super::shared_file::SharedFile;
 use crate::archive::{DecodeOptions, Event, InOrder};
 use crate::format::{DECODER_MEMORY, Damage, DecodeError, RecordReader};
@@ -59,7 +59,7 @@ pub(super) struct TextSource<R> {
 #[derive(Debug)]
 enum Way<R> {
     Neither,
-    Following(Box<Replay>),
+    Following(Followed),
     /// With the number of the block that it will decode next, and the latest that was asked for.
     InOrder(Decoding<R>, u64, Block),
 }
@@ -99,7 +99,7 @@ impl<R: Read + Seek> TextSource<R> {
         block.number >= latest.number && block.text.start.saturating_sub(latest.text.end) <= NEAR.max(come)
     }
 
-    /// Sets out to follow the phrases of the stretches `wanted` in `member`, if that takes no more than `time`.
+    /// Follows the phrases of the stretches `wanted` in `member`, if that takes no more than `time`.
     pub fn follow(
         &mut self,
         blocks: &mut Blocks<R>,
@@ -110,20 +110,26 @@ impl<R: Read + Seek> TextSource<R> {
         self.way = Way::Neither;
         self.reference.take_if(|(held_for, _)| *held_for != member);
         if self.reference.is_none() && blocks.layout.members[member].opening.header.reference.is_some() {
-            let mut decoding = self.decoder_at(blocks, member, Some(DECODER_MEMORY));
+            let mut decoding = self.decoder_at(blocks, member, self.options.memory.map(|_| DECODER_MEMORY));
             decoding.next()?;
             self.reference = Some((member, decoding));
         }
         let taken = DECODER_MEMORY + KEPT_PHRASES as u64 + blocks.layout.memory;
         let memory = self.options.memory.unwrap_or(u64::MAX).saturating_sub(taken).clamp(MEMORY.start, MEMORY.end);
         let allowance = Allowance { time, memory: memory.min(usize::MAX as u64 / 4) };
-        let plan = match plan(blocks, wanted, self.reference_len(), allowance)? {
-            Ok(plan) => plan,
-            Err(refusal) => return Ok(Err(refusal)),
+        let outcome = match &mut self.reference {
+            None => follow(blocks, wanted, PatchReference { len: 0, read: &mut |_, _| () }, allowance)?,
+            Some((_, patch)) => {
+                let (len, read) =
+                    (patch.reference_len(), &mut |offset, bytes: &mut _| patch.read_reference(offset, bytes));
+                let outcome = follow(blocks, wanted, PatchReference { len, read }, allowance)?;
+                patch.check_reference().map(|()| outcome)?
+            }
         };
-        self.ways.blocks_followed += plan.blocks();
-        self.way = Way::Following(Box::new(Replay::new(plan)?));
-        Ok(Ok(()))
+        Ok(outcome.map(|(followed, parsed_blocks)| {
+            self.ways.blocks_followed += parsed_blocks;
+            self.way = Way::Following(followed);
+        }))
     }
 
     /// Decodes in order up to `block`: onwards if the decoder is near, and else from the first member that it may need.
@@ -136,19 +142,17 @@ impl<R: Read + Seek> TextSource<R> {
             let next = blocks.layout.members[chain].blocks.start;
             self.way = Way::InOrder(self.decoder_at(blocks, chain, memory), next, block.clone());
         }
-        self.go_to(blocks, block)
+        self.go_to(block)
     }
 
     /// Makes the text of `block`, which is the latest or lies after it.
-    pub fn go_to(&mut self, blocks: &mut Blocks<R>, block: &Block) -> Result<(), DecodeError> {
-        let reference_len = self.reference_len();
-        match (&mut self.way, &mut self.reference) {
-            (Way::Following(replay), None) => replay.go_to(blocks, block, 0, &mut |_, _| ()),
-            (Way::Following(replay), Some((_, patch))) => {
-                replay.go_to(blocks, block, reference_len, &mut |offset, bytes| patch.read_reference(offset, bytes))?;
-                patch.check_reference()
+    pub fn go_to(&mut self, block: &Block) -> Result<(), DecodeError> {
+        match &mut self.way {
+            Way::Following(followed) => {
+                followed.go_to(block.text.clone());
+                Ok(())
             }
-            (Way::InOrder(decoding, next, latest), _) => {
+            Way::InOrder(decoding, next, latest) => {
                 *latest = block.clone();
                 while *next <= block.number {
                     if let Event::Block { .. } = decoding.next()?.ok_or(Damage::Index.at(block.offset))? {
@@ -157,21 +161,17 @@ impl<R: Read + Seek> TextSource<R> {
                 }
                 if decoding.block().len() == block.size() { Ok(()) } else { Err(Damage::Index.at(block.offset)) }
             }
-            (Way::Neither, _) => unreachable!("a pass chooses its way first"),
+            Way::Neither => unreachable!("a pass chooses its way first"),
         }
     }
 
     /// The text of the latest block. If phrases were followed, only its wanted bytes are right.
     pub fn block(&self) -> &[u8] {
         match &self.way {
-            Way::Following(replay) => replay.block(),
+            Way::Following(followed) => followed.block(),
             Way::InOrder(decoding, ..) => decoding.block(),
             Way::Neither => &[],
         }
-    }
-
-    fn reference_len(&self) -> u64 {
-        self.reference.as_ref().map_or(0, |(_, patch)| patch.reference_len())
     }
 
     fn decoder_at(&self, blocks: &Blocks<R>, member: usize, memory: Option<u64>) -> Decoding<R> {

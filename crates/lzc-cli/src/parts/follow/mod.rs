@@ -1,16 +1,18 @@
 //! Text by following phrases, at a cost that goes by the archive's size and the bytes wanted, not by their position.
 //!
-//! 1. [`plan`] goes backwards. It marks the wanted bytes, and for each phrase that holds a mark it marks the source. A
-//!    byte is marked once however many want it, and blocks are met in falling order, so each is parsed once. It notes
-//!    the wanted phrases, and the first and the last block in which each page of text is needed.
-//! 2. [`Replay`] goes forwards and writes those phrases into those pages. The other bytes of a page are garbage.
+//! A *request* asks for an interval of the text, and names the place in the result where it belongs. Requests are taken
+//! from the last down, so each block is parsed once:
 //!
-//! So the plan knows what the replay will take, in time and in memory, before any byte is made.
+//! - Literals are written to their place.
+//! - A request within a copy moves to the source. No byte moves with it, so 40 versions do not cost 40 times the bytes.
+//! - Where two requests overlap, one is to be filled from the other's place. That bounds the work.
+//!
+//! At the end those fillings are made, the last one first.
 
-mod marks;
-mod plan;
-mod replay;
-mod slots;
+mod assembly;
+mod cursor;
+mod requests;
+mod walk;
 
-pub(super) use plan::{Allowance, Refusal, plan};
-pub(super) use replay::Replay;
+pub(super) use assembly::Followed;
+pub(super) use walk::{Allowance, PatchReference, Refusal, follow};
