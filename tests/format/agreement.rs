@@ -39,7 +39,13 @@ const LEFT_TO_GOLDENS: &[(&str, usize)] = &[
     ("deflate block without its end", 1),
 ];
 /// The features that it has with no value.
-const NEVER_WRITTEN: [&str; 3] = ["change to version", "skipped kind", "skipped record is empty"];
+const NEVER_WRITTEN: &[&str] = &[
+    "change to version",
+    "skipped kind",
+    "skipped record is empty",
+    "appended member depends on nothing",
+    "reach is all that was left",
+];
 
 #[test]
 fn the_crc_has_its_published_value() {

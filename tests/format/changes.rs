@@ -121,6 +121,15 @@ fn the_decoders_agree_on_changed_packets() {
 }
 
 #[test]
+fn the_decoders_agree_on_changed_stores() {
+    let mut trials = Trials::default();
+    for (name, archive) in golden(2, &["store"]) {
+        trials.run(&archive, 1000, &name);
+    }
+    assert!(trials.rules.contains("the member before has the forerunner's seal"));
+}
+
+#[test]
 fn the_decoders_agree_on_changed_archives_of_version_1() {
     let mut trials = Trials::default();
     for (name, archive) in golden(1, &["blocks", "crafted", "empty", "gamma", "stored", "windows"]) {

@@ -101,6 +101,9 @@ const OF_VERSION_2: &[(&str, RangeInclusive<usize>)] = &[
     ("later run sets the width", 0..=1),
     ("run of CRLF", 0..=1),
     ("record with the most runs and line ends", 0..=1),
+    // Appended members.
+    ("appended member depends on nothing", 0..=1),
+    ("reach is all that was left", 0..=1),
     // Packets.
     ("record with several packets", 0..=1),
     ("bytes before a packet", 0..=1),

@@ -81,7 +81,7 @@ fn contents(version: u8, name: &str) -> Vec<u8> {
 
 pub fn good(version: u8) -> Vec<Good> {
     let archives = archives(&directory(version));
-    assert_eq!(archives.len(), if version == 1 { 15 } else { 30 }, "the number of archives of version {version}");
+    assert_eq!(archives.len(), if version == 1 { 15 } else { 34 }, "the number of archives of version {version}");
     let good = |(name, archive): (String, _)| Good {
         reference: reference_for(&name),
         bytes: contents(version, &name),

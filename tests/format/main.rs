@@ -7,6 +7,7 @@ mod changes;
 mod features;
 mod golden;
 mod golden_files;
+mod index;
 mod made_packets;
 mod packets;
 mod portable;

@@ -39,8 +39,10 @@ impl Walk<'_> {
 
     fn version2(&mut self) -> Option<usize> {
         let (flags, _) = self.head()?;
-        if flags & 1 == 1 {
-            self.seal(16, 4)?;
+        match flags & 3 {
+            0 => {}
+            2 => self.seal(8, 4)?,
+            _ => self.seal(16, 4)?,
         }
         while let (1.., payload_size) = self.head()? {
             self.seal(payload_size, 4)?;

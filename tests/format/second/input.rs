@@ -17,7 +17,7 @@ pub fn crc32(crc: u32, bytes: &[u8]) -> u32 {
 /// The archive from some place in a member on.
 pub struct Input<'a> {
     pub rest: &'a [u8],
-    crc: u32,
+    pub crc: u32,
 }
 
 pub struct Head {

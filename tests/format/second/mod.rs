@@ -2,11 +2,13 @@
 //! keeps the names that those pages use. Mend it from the pages, never from lzc's source, or it no longer proves them.
 
 mod adaptive;
+mod appended;
 mod bits;
 mod cells;
 mod corrections;
 mod deflate;
 mod guesses;
+mod index;
 mod input;
 mod line_ends;
 mod member;
@@ -19,6 +21,8 @@ mod version1;
 mod version2;
 mod zlib_header;
 
+use appended::Forerunner;
+pub use index::read_index;
 use input::Input;
 pub use input::crc32;
 use member::Member;
@@ -37,16 +41,16 @@ fn must(holds: bool, rule: &'static str) -> Result<()> {
 
 /// Appends the decoded bytes to `out`. After an error it holds those of the blocks before.
 pub fn decode(mut archive: &[u8], reference: Option<&[u8]>, out: &mut Vec<u8>, seen: &mut Features) -> Result<()> {
-    let mut previous_version = None;
+    let (mut previous_version, mut before) = (None, None::<Forerunner>);
     loop {
         let mut input = Input::at_member(archive);
         must(input.bytes(4)? == [0x89, 0x4C, 0x5A, 0x43], "a member starts with the magic")?;
         let version = input.integer(1)?;
-        match version {
+        before = Some(match version {
             1 => version1::decode(&mut input, out, seen)?,
-            2 => version2::decode(&mut input, reference, out, seen)?,
+            2 => version2::decode(&mut input, reference, before.as_ref(), out, seen)?,
             _ => return Err("the version is 1 or 2"),
-        }
+        });
         if previous_version.replace(version).is_some_and(|previous| previous != version) {
             seen.note("change to version", version);
         }

@@ -1,10 +1,10 @@
 //! format.md, "Version 1".
 
-use super::{Input, Member, Result, WRONG_CHECKSUM, crc32, must};
+use super::{Forerunner, Input, Member, Result, WRONG_CHECKSUM, crc32, must};
 use crate::features::Features;
 
 /// Decodes a member from after its version.
-pub fn decode(input: &mut Input, out: &mut Vec<u8>, seen: &mut Features) -> Result<()> {
+pub fn decode(input: &mut Input, out: &mut Vec<u8>, seen: &mut Features) -> Result<Forerunner> {
     must(input.integer(1)? == 0, "the flags are 0")?;
     let window = input.integer(8)?;
     must(window < 1 << 48, "the window is below 2^48")?;
@@ -29,5 +29,6 @@ pub fn decode(input: &mut Input, out: &mut Vec<u8>, seen: &mut Features) -> Resu
     must(phrases <= size, "the phrases are at most the size")?;
     member.seen.note("empty member", size == 0);
     member.seen.note("member longer than its window", size > window);
-    must(checksum == crc32(0, &member.bytes) as usize, WRONG_CHECKSUM)
+    must(checksum == crc32(0, &member.bytes) as usize, WRONG_CHECKSUM)?;
+    Ok(Forerunner::new(input.crc, checksum, member.bytes, window))
 }

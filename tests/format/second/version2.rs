@@ -4,28 +4,42 @@ use twox_hash::XxHash3_64;
 
 use super::line_ends::LineEnds;
 use super::packets::Packets;
-use super::{Input, Member, Result, WRONG_CHECKSUM, crc32, must};
+use super::{Forerunner, Input, Member, Result, WRONG_CHECKSUM, appended, crc32, must};
 use crate::features::Features;
 
 /// What a record of kind 6 has for its size.
 const PACKETS: usize = 80;
 
 /// Decodes a member from after its version.
-pub fn decode(input: &mut Input, reference: Option<&[u8]>, out: &mut Vec<u8>, seen: &mut Features) -> Result<()> {
+pub fn decode(
+    input: &mut Input,
+    reference: Option<&[u8]>,
+    before: Option<&Forerunner>,
+    out: &mut Vec<u8>,
+    seen: &mut Features,
+) -> Result<Forerunner> {
     let header = input.head(seen)?;
-    must(header.kind & (2 | 4 | 8) == 0, "the flags 2, 4 and 8 are not set")?;
-    let window = if header.joined() == 0 { (1 << 48) - 1 } else { header.joined() };
+    must(header.kind & (4 | 8) == 0, "the flags 4 and 8 are not set")?;
+    must(header.kind != 1 | 2, "flag 1 is not set with flag 2")?;
+    let (is_patch, is_appended) = (header.kind == 1, header.kind == 2);
+    let window = if header.joined() == 0 || is_appended { (1 << 48) - 1 } else { header.joined() };
     seen.note("window has no bound", header.joined() == 0);
     seen.note("window of 2^24 or more", header.b > 0);
-    seen.note("patch", header.kind == 1);
-    let reference = if header.kind == 1 { matching_reference(input, reference, seen)? } else { &[] };
+    seen.note("patch", is_patch);
+    let reference = match header.kind {
+        1 => matching_reference(input, reference, seen)?,
+        2 => appended::history(input, header.joined(), before, seen)?,
+        _ => &[],
+    };
 
     let (mut member, start) = (Member::new(2, window, reference, seen), out.len());
     let phrases = records(input, &mut member, out)?;
     must(phrases <= member.text_size(), "the phrases are at most the bytes of text")?;
     member.seen.note("empty member", member.text_size() == 0);
     member.seen.note("member longer than its window", member.text_size() > window);
-    must(input.integer(4)? == crc32(0, &out[start..]) as usize, WRONG_CHECKSUM)
+    let (crc, checksum) = (input.crc, input.integer(4)?);
+    must(checksum == crc32(0, &out[start..]) as usize, WRONG_CHECKSUM)?;
+    Ok(Forerunner::new(crc, checksum, member.bytes, if is_patch { 0 } else { window }))
 }
 
 fn matching_reference<'a>(input: &mut Input, reference: Option<&'a [u8]>, seen: &mut Features) -> Result<&'a [u8]> {
