@@ -53,8 +53,7 @@ pub(crate) struct RecordReader<R> {
     start: u64,
     payload_size: usize,
     check: u32,
-    /// The member being read: its version and header, and the sum of its blocks' sizes so far.
-    version: u8,
+    /// The member being read: its header, and the sum of its blocks' sizes so far.
     header: Header,
     size: u64,
     /// The latest record, if it must be followed by its block.
@@ -76,7 +75,7 @@ impl<R: Read> RecordReader<R> {
             start: offset,
             payload_size: 0,
             check: 0,
-            version: 0,
+
             header: Header::default(),
             size: 0,
             edits: None,
@@ -114,8 +113,7 @@ impl<R: Read> RecordReader<R> {
             };
         }
         // A later version may lay out the rest differently, so this comes before the check.
-        self.version = self.source.peek(MAGIC.len() + 1)?[MAGIC.len()];
-        self.header = match self.version {
+        self.header = match self.source.peek(MAGIC.len() + 1)?[MAGIC.len()] {
             0 => return Err(self.damaged(Damage::Field { field: "version", value: 0 })),
             1 => self.version1_header()?,
             VERSION => self.header()?,
@@ -147,9 +145,9 @@ impl<R: Read> RecordReader<R> {
             return Ok(false);
         }
         let first = self.source.held()[0];
-        let (head, head_check, is_trailer) = match (self.version, first) {
-            (1, TRAILER) => (version1::TRAILER, 0, true),
-            (1, _) => (version1::BLOCK_HEADER, CHECK, false),
+        let (head, head_check, is_trailer) = match (self.header.is_version1, first) {
+            (true, TRAILER) => (version1::TRAILER, 0, true),
+            (true, _) => (version1::BLOCK_HEADER, CHECK, false),
             _ => (Head::len_of(first), HEAD_CHECK, first >> 4 == TRAILER),
         };
         if !self.source.hold(head, Patience::DoNotWait)? {
@@ -157,7 +155,7 @@ impl<R: Read> RecordReader<R> {
         }
         let payload_size = match &self.source.held()[..head] {
             _ if is_trailer => 0,
-            bytes if self.version == 1 => version1::block_header(bytes).map_or(0, |header| header.payload_size),
+            bytes if self.header.is_version1 => version1::block_header(bytes).map_or(0, |header| header.payload_size),
             bytes => MAX_PAYLOAD.min(Head::from_bytes(bytes).fields[1] as usize),
         };
         self.source.hold(head + head_check + payload_size + CHECK, Patience::DoNotWait)
@@ -178,7 +176,7 @@ impl<R: Read> RecordReader<R> {
 
     pub fn next_record(&mut self) -> Result<Record, DecodeError> {
         self.start = self.offset();
-        let record = if self.version == 1 { self.version1_record()? } else { self.record()? };
+        let record = if self.header.is_version1 { self.version1_record()? } else { self.record()? };
         let edits =
             std::mem::replace(&mut self.edits, if let Record::Edits(kind) = record { Some(kind) } else { None });
         let reference_edit = self.reference_edit.take();
@@ -339,7 +337,6 @@ impl<R: Read + Seek> RecordReader<R> {
     /// Goes to a record of a member. Each check continues the one just before it, so none needs the earlier bytes.
     pub fn seek_record(&mut self, member: &Opening, offset: u64) -> Result<(), DecodeError> {
         (self.header, self.check, self.size, self.edits) = (member.header, member.check, u64::MAX, None);
-        self.version = if member.header.is_version1 { 1 } else { VERSION };
         self.reference_edit = member.header.reference.filter(|_| offset == member.first_record).map(|_| 0);
         if offset == member.first_record {
             return self.source.seek_to(offset);
