@@ -86,13 +86,15 @@ fn temporary_space_is_capped_only_on_request() {
 }
 
 #[test]
-fn an_input_that_changes_before_its_second_read_is_an_error() {
+fn an_input_that_changes_before_its_second_read_gives_a_warning_and_a_sound_archive() {
     let sandbox = Sandbox::new();
     sandbox.write("t", texts::random(1, 40 << 20).repeat(2));
     // The run cannot get further than its pipe holds while the start of the input is changed.
-    let reader = "head -c 1 > /dev/null; dd if=/dev/zero of=t bs=100k count=1 seek=1 conv=notrunc status=none; wc -c";
-    let script = format!("lzc -1c -T1 --memory 64M --window all t | ({reader})");
-    sandbox.run(&script).fails("t: the uncompressed file changed while it was in use");
+    let change = "dd if=/dev/zero of=t bs=100k count=1 seek=1 conv=notrunc status=none";
+    let reader = format!("dd bs=1M count=1 iflag=fullblock status=none; {change}; cat");
+    let script = format!("cp t original; lzc -1c -T1 --memory 64M --window all t | ({reader}) > t.lzc");
+    sandbox.run(&script).warns("t: it changed while it was read");
+    sandbox.run("lzc -dc t.lzc | cmp - original").silent();
 }
 
 #[test]
