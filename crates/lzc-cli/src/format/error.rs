@@ -78,6 +78,9 @@ pub enum DecodeError {
     /// is, so it is refused when it has outgrown the limit, which is never passed.
     #[error("decoding needs {needed} bytes of memory, and the limit is {limit}")]
     OverBudget { needed: u64, limit: u64 },
+    /// On a 32-bit machine, a member's copies may start further back than a distance can count there.
+    #[error("the archive reaches back more than 4 GiB, which needs a 64-bit build of lzc")]
+    Needs64Bits,
     /// The operating system refused memory.
     #[error("out of memory: could not allocate {bytes} bytes")]
     OutOfMemory { bytes: usize },
@@ -111,6 +114,11 @@ pub enum DecodeError {
 }
 
 impl DecodeError {
+    /// Fails unless every distance up to `reach` fits a `usize`. One that does not would pass for damage.
+    pub(crate) fn check_reach(reach: u64) -> Result<(), Self> {
+        usize::try_from(reach).map(drop).map_err(|_| Self::Needs64Bits)
+    }
+
     /// The same error once more, for a fault in an archive's bytes that several reads may meet.
     pub(crate) fn repeated(&self) -> Self {
         match *self {
@@ -225,6 +233,7 @@ impl From<DecodeError> for io::Error {
             DecodeError::Empty | DecodeError::Truncated { .. } => io::ErrorKind::UnexpectedEof,
             DecodeError::OverBudget { .. } | DecodeError::OutOfMemory { .. } => io::ErrorKind::OutOfMemory,
             DecodeError::History(_) | DecodeError::AlreadyFailed => io::ErrorKind::Other,
+            DecodeError::Needs64Bits => io::ErrorKind::Unsupported,
             DecodeError::NoSuchEntry { .. } => io::ErrorKind::NotFound,
             DecodeError::PastEnd { .. } | DecodeError::Region { .. } => io::ErrorKind::InvalidInput,
             _ => io::ErrorKind::InvalidData,

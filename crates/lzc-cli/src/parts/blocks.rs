@@ -124,6 +124,11 @@ impl<R: Read + Seek> Blocks<R> {
         if let Some(parsed) = self.kept.get(&block.number) {
             return Ok(Some(Arc::clone(parsed)));
         }
+        let Member { opening, floor, .. } = self.member_of(block);
+        let len = block.text.end.saturating_sub(*floor);
+        DecodeError::check_reach(
+            opening.header.reference.map_or(len.min(opening.header.window), |it| it.size.saturating_add(len)),
+        )?;
         let (header, offset) = (self.read_to_payload(block, None)?, self.records.start());
         let mut parsed = self.make_room();
         let is_read = read_phrases(&mut self.reader, header, self.records.payload()?, &mut parsed.phrases);
