@@ -47,6 +47,9 @@ pub(crate) struct Findings {
 impl<W: Write> Encoder<W> {
     /// An encoder that writes to `writer`. Nothing is written yet.
     pub fn new(writer: W, options: &Options) -> Result<Self, OptionsError> {
+        if options.inflate && options.reference.is_some() && options.spool_directory.is_none() {
+            return Err(OptionsError::InflatingNeedsDisk);
+        }
         Self::of_member(writer, options, None)
     }
 

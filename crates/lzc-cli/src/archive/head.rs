@@ -16,6 +16,11 @@ impl Head {
         &self.buffer[..self.filled]
     }
 
+    /// Its bytes, and as many of the `next` as it would have room for.
+    pub fn filled_from(&self, next: &[u8]) -> Vec<u8> {
+        [self.bytes(), &next[..next.len().min(LEN - self.filled)]].concat()
+    }
+
     pub fn is_full(&self) -> bool {
         self.filled == LEN
     }

@@ -53,9 +53,18 @@ impl Intake {
     }
 
     /// Puts the text of a patch's reference in its place, before anything is taken. The input will start with `head`.
-    pub fn prepare_reference(&mut self, plan: &Plan, head: &[u8]) -> Result<ReferenceEdits, Failure> {
-        let Some(reference) = &plan.options().reference else { return Ok(ReferenceEdits::default()) };
-        let (text, edits) = self.stage.prepare(reference, head)?;
+    pub fn prepare_reference(
+        &mut self,
+        plan: &Plan,
+        head: &[u8],
+        workers: &Workers,
+    ) -> Result<ReferenceEdits, Failure> {
+        let mut edits = ReferenceEdits::default();
+        let Some(mut reference) = plan.options().reference.clone() else { return Ok(edits) };
+        if plan.options().inflate {
+            reference = edits.choose_streams(&reference, self.free_memory(), self.history.backing.space(), workers)?;
+        }
+        let text = self.stage.prepare(&reference, head, &mut edits)?;
         let backing = self.history.backing.with_reference(text);
         (self.finder, self.history) = (finder_for(plan, &backing), History::new(self.ledger.extent, backing));
         Ok(edits)
@@ -107,7 +116,7 @@ impl Intake {
             self.history.advance(len);
         }
         self.finder.suggest(usize::try_from(reference.size()).unwrap_or(0));
-        Ok(reading.fingerprint())
+        Ok(reading.fingerprint()?)
     }
 
     /// Makes room for the open batch. If that starts a new lap, all of the last one must have been compressed.

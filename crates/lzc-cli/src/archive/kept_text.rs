@@ -4,13 +4,15 @@ use std::fs::File;
 use std::sync::Arc;
 
 use super::decode_options::DecodeOptions;
-use crate::format::{Damage, DecodeError, Fingerprint, Header, MAX_WINDOW};
-use crate::history::{Backing, Cursor, History, InPlace, TemporarySpace};
+use crate::format::{DECODER_MEMORY, Damage, DecodeError, Fingerprint, Header, MAX_WINDOW};
+use crate::history::{Backing, Cursor, History, InPlace, Inflated, Reference, TemporarySpace};
 use crate::ledger::DecoderLedger;
-use crate::transforms::{Edits, ReferenceEdits};
+use crate::transforms::{Edits, ReferenceEdits, inflate_streams};
 
 /// No text leaves the buffer before a member has this much.
 const LEAST_READ_BACK: u64 = 1 << 20;
+/// An inflated reference goes to the spool if it would take more than one part in so many of the spare memory.
+const INFLATED_SHARE: u64 = 4;
 
 #[derive(Debug)]
 pub(super) struct KeptText {
@@ -34,12 +36,16 @@ impl KeptText {
     ///
     /// The last record of the `edits` to that reference is at `offset`.
     pub fn start(&mut self, header: &Header, edits: &ReferenceEdits, offset: u64) -> Result<(), DecodeError> {
-        self.ledger = self.ledger_for(header.window, self.output_file.is_some());
+        let reference = header.reference.map(|expected| self.reference_text(expected, edits, offset)).transpose()?;
+        let memory = self.options.memory.map(|limit| limit - reference.as_ref().map_or(0, Reference::memory));
+        self.ledger = DecoderLedger::new(header.window, memory, self.space.is_some(), self.output_file.is_some());
         self.ledger.allows(if header.is_version1 { header.window } else { 0 })?;
-        let mut backing = match header.reference {
-            Some(expected) => self.backing_with_reference(expected, edits, offset)?,
-            None => Backing::new(None, self.ledger.shares, self.space.clone()),
-        };
+        let mut backing = Backing::new(reference, self.ledger.shares, self.space.clone());
+        if let Some(expected) = header.reference
+            && !backing.verify_reference(expected).map_err(DecodeError::History)?
+        {
+            return Err(DecodeError::WrongReference { expected, size: expected.size });
+        }
         if self.ledger.uses_disk {
             backing.allow_spool();
         }
@@ -49,20 +55,33 @@ impl KeptText {
         Ok(self.history.restart(self.ledger.extent, backing)?)
     }
 
-    fn backing_with_reference(
+    /// What the `edits` make of the reference. Its hash is yet to be compared, unless it has been inflated.
+    fn reference_text(
         &self,
         expected: Fingerprint,
         edits: &ReferenceEdits,
         offset: u64,
-    ) -> Result<Backing, DecodeError> {
-        let reference = self.options.reference.as_ref().ok_or(DecodeError::MissingReference { expected })?;
+    ) -> Result<Reference, DecodeError> {
+        let mut reference = self.options.reference.clone().ok_or(DecodeError::MissingReference { expected })?;
         let is_wrong = DecodeError::WrongReference { expected, size: reference.size() };
         if reference.size() != expected.size {
             return Err(is_wrong);
         }
-        let text = edits.text_of(reference).map_err(|damage| damage.at(offset))?;
-        let mut backing = Backing::new(Some(text), self.ledger.shares, self.space.clone());
-        if backing.verify_reference(expected).map_err(DecodeError::History)? { Ok(backing) } else { Err(is_wrong) }
+        if !edits.streams.is_empty() {
+            let limit = self.options.memory.unwrap_or(u64::MAX);
+            let room = limit.saturating_sub(DECODER_MEMORY) / if self.space.is_some() { INFLATED_SHARE } else { 1 };
+            let mut inflated = Inflated::new(room, self.space.clone());
+            let (found, soundness) = inflate_streams(&reference, &edits.streams, &mut inflated)?;
+            if found != expected {
+                return Err(is_wrong);
+            }
+            soundness.map_err(|damage| damage.at(offset))?;
+            if inflated.memory() > room {
+                return Err(DecodeError::OverBudget { needed: inflated.memory() + DECODER_MEMORY, limit });
+            }
+            reference = reference.inflated(inflated, found);
+        }
+        edits.text_of(&reference).map_err(|damage| damage.at(offset))
     }
 
     /// Starts a member with no bound on its window, whose copies may also start in the last `reach` bytes before it.
@@ -72,7 +91,8 @@ impl KeptText {
         if reach > self.history.reach() || !self.history.backing.pinned().is_empty() {
             return Err(Damage::Field { field: "reach of a member", value: reach });
         }
-        self.ledger = self.ledger_for(MAX_WINDOW, self.history.backing.is_in_place());
+        let is_read_back = self.history.backing.is_in_place();
+        self.ledger = DecoderLedger::new(MAX_WINDOW, self.options.memory, self.space.is_some(), is_read_back);
         if self.ledger.uses_disk {
             self.history.backing.allow_spool();
         }
@@ -126,9 +146,5 @@ impl KeptText {
 
     fn own_len(&self) -> u64 {
         self.history.len() - self.reference_len()
-    }
-
-    fn ledger_for(&self, window: u64, is_read_back: bool) -> DecoderLedger {
-        DecoderLedger::new(window, self.options.memory, self.space.is_some(), is_read_back)
     }
 }

@@ -10,7 +10,7 @@ use super::intake::Intake;
 use super::member::Member;
 use super::progress::EncodeProgress;
 use crate::format::{EncodeError, Header, Sequel};
-use crate::history::{InPlace, OVERSHOOT};
+use crate::history::{InPlace, OVERSHOOT, Reference};
 use crate::index::NoteWriter;
 use crate::levels::{Compressor, Due, Job, Plan, WholeParse};
 use crate::transforms::Stage;
@@ -134,7 +134,7 @@ impl<W: Write> Pipeline<W> {
 
     /// Takes a packet that stands for `original_len` bytes.
     pub fn take_packet(&mut self, text: &[u8], original_len: usize) -> Result<(), EncodeError> {
-        self.pass_head_on()?;
+        self.pass_head_on_before(text)?;
         self.intake.expect_packet(text.len(), original_len);
         self.inflated += text.len() as i64 - original_len as i64;
         self.take_all(text)
@@ -203,8 +203,15 @@ impl<W: Write> Pipeline<W> {
 
     /// Settles what a patch does to its reference, and takes the input that has waited for that.
     fn pass_head_on(&mut self) -> Result<(), EncodeError> {
+        self.pass_head_on_before(&[])
+    }
+
+    /// The same, where the head cannot wait for the `next` text.
+    fn pass_head_on_before(&mut self, next: &[u8]) -> Result<(), EncodeError> {
         let Some(head) = self.head.take() else { return Ok(()) };
-        self.member.reference_edits = self.intake.prepare_reference(&self.plan, head.bytes())?;
+        self.start_threads(self.plan.options().reference.as_ref().map_or(0, Reference::size));
+        self.member.reference_edits =
+            self.intake.prepare_reference(&self.plan, &head.filled_from(next), &self.workers)?;
         self.take_all(head.bytes())
     }
 

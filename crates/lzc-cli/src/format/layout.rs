@@ -188,12 +188,13 @@ impl EditKind {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[repr(u8)]
 pub(crate) enum ReferenceEdit {
+    Streams = b'S',
     Lines = b'U',
 }
 
 impl ReferenceEdit {
     pub(super) fn numbered(number: u32) -> Option<Self> {
-        [Self::Lines].into_iter().find(|&kind| kind as u32 == number)
+        [Self::Streams, Self::Lines].into_iter().find(|&kind| kind as u32 == number)
     }
 }
 

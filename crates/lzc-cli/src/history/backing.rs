@@ -81,6 +81,10 @@ impl Backing {
         backing
     }
 
+    pub fn space(&self) -> Option<TemporarySpace> {
+        self.space.clone()
+    }
+
     pub fn reference(&self) -> Option<&Reference> {
         self.reference.as_ref().map(|(reference, _)| reference)
     }

@@ -10,6 +10,7 @@ use xxhash_rust::xxh3::Xxh3Default;
 
 use super::checks::Checks;
 use super::extent::PAGE;
+use super::inflated::Inflated;
 use super::positioned::read_at;
 use super::temporary::TemporaryFile;
 use crate::format::{Fingerprint, HistoryError, LineRun, MAX_WINDOW};
@@ -60,6 +61,7 @@ enum Data {
     Bytes(Vec<u8>),
     File { file: File, size: u64 },
     Temporary(TemporaryFile),
+    Inflated { inflated: Box<Inflated>, original: Arc<Data>, fingerprint: Fingerprint },
 }
 
 impl Reference {
@@ -92,6 +94,16 @@ impl Reference {
         Self { data: Arc::new(data), lines: None, survey: Arc::default() }
     }
 
+    /// What has been `inflated` from this reference, in a reading that found this `fingerprint`.
+    pub(crate) fn inflated(&self, inflated: Inflated, fingerprint: Fingerprint) -> Self {
+        Self::of(Data::Inflated { inflated: Box::new(inflated), original: Arc::clone(&self.data), fingerprint })
+    }
+
+    /// The memory that it takes beside the caller's own data.
+    pub(crate) fn memory(&self) -> u64 {
+        if let Data::Inflated { inflated, .. } = &*self.data { inflated.memory() } else { 0 }
+    }
+
     /// The same data without these line ends, which lie within it.
     pub(crate) fn without(&self, runs: &[LineRun]) -> Self {
         Self { lines: (!runs.is_empty()).then(|| Arc::new(Map::of_lines(runs))), ..self.clone() }
@@ -117,14 +129,15 @@ impl Reference {
                     empty.add(&piece);
                 }
             }
-            let (fingerprint, lines) = (reading.fingerprint(), self.lines.clone());
+            let (fingerprint, lines) = (reading.fingerprint()?, self.lines.clone());
             *survey = Some(Survey { fingerprint, lines, checks: Arc::new(empty) });
         }
         Ok(survey.as_ref().filter(|found| found.fingerprint == expected).map(|found| Arc::clone(&found.checks)))
     }
 
     pub(crate) fn reading(&self) -> Reading<'_> {
-        Reading { reference: self, done: 0, hasher: Xxh3Default::new() }
+        let unhashed = if let Data::Inflated { inflated, .. } = &*self.data { inflated.contents_len() } else { 0 };
+        Reading { reference: self, done: 0, unhashed, hasher: Xxh3Default::new() }
     }
 
     /// Fills `bytes` from `offset`. They must lie within the size.
@@ -146,6 +159,8 @@ impl Reference {
 pub(crate) struct Reading<'a> {
     reference: &'a Reference,
     done: u64,
+    /// How much is still to come of inflated contents, whose streams have been hashed already.
+    unhashed: u64,
     hasher: Xxh3Default,
 }
 
@@ -156,14 +171,22 @@ impl Reading<'_> {
 
     /// Fills `bytes` with the next text.
     pub fn fill(&mut self, bytes: &mut [u8]) -> Result<(), HistoryError> {
-        self.reference.read_and_show(self.done, bytes, |data| self.hasher.update(data))?;
+        self.reference.read_and_show(self.done, bytes, |data| {
+            let skipped = self.unhashed.min(data.len() as u64);
+            self.unhashed -= skipped;
+            self.hasher.update(&data[skipped as usize..]);
+        })?;
         self.done += bytes.len() as u64;
         Ok(())
     }
 
-    /// That of the data, once nothing is left.
-    pub fn fingerprint(&self) -> Fingerprint {
-        Fingerprint { size: self.reference.data.size(), hash: self.hasher.digest() }
+    /// That of the original data, once nothing is left.
+    pub fn fingerprint(&self) -> Result<Fingerprint, HistoryError> {
+        match (&*self.reference.data, self.hasher.digest()) {
+            (Data::Inflated { inflated, fingerprint, .. }, hash) if hash == inflated.rest_hash() => Ok(*fingerprint),
+            (Data::Inflated { .. }, _) => Err(HistoryError::ReferenceChanged),
+            (data, hash) => Ok(Fingerprint { size: data.size(), hash }),
+        }
     }
 }
 
@@ -173,6 +196,7 @@ impl Data {
             Self::Bytes(bytes) => bytes.len() as u64,
             Self::File { size, .. } => *size,
             Self::Temporary(file) => file.len(),
+            Self::Inflated { inflated, .. } => inflated.size(),
         }
     }
 
@@ -180,6 +204,9 @@ impl Data {
         match self {
             Self::Bytes(all) => bytes.copy_from_slice(&all[offset as usize..][..bytes.len()]),
             Self::Temporary(file) => file.read_at(offset, bytes)?,
+            Self::Inflated { inflated, original, .. } => {
+                inflated.read(offset, bytes, |at, rest| original.read(at, rest))?
+            }
             Self::File { file, .. } => {
                 if read_at(file, offset, bytes).map_err(HistoryError::Reference)? < bytes.len() {
                     return Err(HistoryError::ReferenceChanged);

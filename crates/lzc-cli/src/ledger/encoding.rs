@@ -125,7 +125,8 @@ impl Ledger {
         };
         let rest =
             budget - ledger.fixed() - needs.least.max(needs.wanted.of(budget).saturating_sub(disk + ledger.orienter));
-        ledger.table = ledger.table.min(rest / 2);
+        // The history holds three batches beside its window.
+        ledger.table = ledger.table.min(rest / 2).min(rest.saturating_sub(4 * ledger.batch));
         // What was compressed under a limit must decompress under it, in memory.
         let capacity = (rest - ledger.table).min(budget - DECODER_MEMORY as usize);
         ledger.span = SPAN.of(capacity).max(2 * ledger.batch);

@@ -47,6 +47,8 @@ pub struct Options {
     pub orient: bool,
     /// Replaces the deflate streams of gzip members and zip entries by their contents, wherever they lie in the input.
     /// They still come back bit for bit, but decoding then costs what deflating does.
+    ///
+    /// The streams of a [`reference`](Self::reference) are inflated too, into the [`spool_directory`](Self::spool_directory).
     pub inflate: bool,
     /// Makes a part of the archive quick to read without the rest, at some cost in size. [`Code::Auto`] then means the
     /// fitted code at level 9 too, and [`Code::Adaptive`] is refused.
@@ -133,4 +135,7 @@ pub enum OptionsError {
     /// [`Options::seekable`] was set with [`Code::Adaptive`].
     #[error("the adaptive code can only be decoded in order, so it cannot make a seekable archive")]
     AdaptiveIsNotSeekable,
+    /// [`Options::inflate`] was set with a reference, and there is no [`Options::spool_directory`].
+    #[error("inflating a reference needs a directory for a temporary file")]
+    InflatingNeedsDisk,
 }

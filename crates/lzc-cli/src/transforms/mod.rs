@@ -19,7 +19,7 @@ pub(crate) use edits::Edits;
 pub use inflate::StreamCounts;
 #[cfg(feature = "cli")]
 pub(crate) use inflate::StreamGauge;
-pub(crate) use inflate::{Inflater, Packet, Piece};
+pub(crate) use inflate::{Inflater, Packet, Piece, inflate_streams};
 pub(crate) use map::Map;
 pub(crate) use orient::Orienter;
 pub(crate) use reference_edits::ReferenceEdits;

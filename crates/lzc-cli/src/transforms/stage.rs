@@ -37,17 +37,21 @@ impl Stage {
         len / LEAST_RUN + len / LEAST_STRETCH
     }
 
-    /// Decides what is done to a patch's reference, and from then on treats the input alike. Returns the reference's text.
+    /// Adds to the `edits` of a patch's reference, and from then on treats the input alike. Returns the reference's text.
     ///
     /// `head` is the start of the input. No part of the reference is turned: the input is turned to its strands instead.
-    pub fn prepare(&mut self, reference: &Reference, head: &[u8]) -> Result<(Reference, ReferenceEdits), HistoryError> {
-        let mut edits = ReferenceEdits::default();
+    pub fn prepare(
+        &mut self,
+        reference: &Reference,
+        head: &[u8],
+        edits: &mut ReferenceEdits,
+    ) -> Result<Reference, HistoryError> {
         if self.least_run.is_some() {
             let lines = ReferenceLines::of(reference, head)?;
             self.least_run = lines.as_ref().map(|lines| lines.least_run);
             edits.lines = lines.map(|lines| lines.runs()).unwrap_or_default();
         }
-        Ok((reference.without(&edits.lines), edits))
+        Ok(reference.without(&edits.lines))
     }
 
     /// Takes the next text of a reference, which the input may repeat.

@@ -3,13 +3,15 @@
 use std::io::{Read, Write};
 
 use libz_sys as z;
-use lzc_cli::{Code, DecodeError, Decoder, Encoder, MIN_MEMORY, Options, Summary};
+use lzc_cli::{Appender, Code, DecodeError, Decoder, Encoder, MIN_MEMORY, Options, Summary};
 
 use crate::deflaters::{Zlib, bgzf, gzip_member, libdeflate, zip_entry};
+use crate::entries::{check_index, contents, named, tar_of};
+use crate::parts::{agrees, open, seekable};
 use crate::texts::{genomes, words, wrapped};
 use crate::{MIB, compress, decode, decode_on, decoding_within, mixed, options, random, unbounded};
 
-fn inflating() -> Options {
+pub fn inflating() -> Options {
     let mut options = options(1, Code::Auto);
     options.inflate = true;
     options
@@ -27,7 +29,7 @@ fn inflated(input: &[u8], options: &Options) -> (Vec<u8>, [u64; 2]) {
 }
 
 /// A text that is longer than a packet, and quick to deflate.
-fn long_text() -> Vec<u8> {
+pub fn long_text() -> Vec<u8> {
     let passages = (0..80).map(|number| [words(number % 5, 3000), vec![number as u8; 60_000], random(number, 300)]);
     passages.flatten().flatten().collect()
 }
@@ -94,7 +96,7 @@ fn a_long_stream_is_cut_into_packets_anywhere() {
     assert_eq!(inflated(&literals, &inflating()).1, [1, 0]);
 }
 
-fn medley() -> Vec<u8> {
+pub fn medley() -> Vec<u8> {
     let entries = (0..30).flat_map(|number| zip_entry("a/file", 0, 1, &words(number, 100 * number as usize)));
     let named =
         [b"\x1f\x8b\x08\x1a\0\0\0\0\0\x03name\0comment\0HC", &Zlib::level(9).gzip(&words(1, 900))[10..]].concat();
@@ -212,4 +214,44 @@ fn a_flush_gives_all_so_far_and_so_does_a_cut_archive() {
     let mut given = vec![0; input.len()];
     Decoder::new(archive.chain(Waits)).read_exact(&mut given).unwrap();
     assert!(given == input);
+}
+
+#[test]
+fn ranges_and_entries_count_the_original_bytes() {
+    let files = [medley(), Zlib::level(1).gzip(&long_text()), bgzf(&genomes(1, 9000, 9))];
+    let files: Vec<_> = ["medley", "long.gz", "genomes.gz"].map(String::from).into_iter().zip(files).collect();
+    let tar = tar_of(&files);
+    for options in [inflating(), seekable(inflating()), seekable(inflating().with_limits(u64::MAX, 5000))] {
+        let archive = inflated(&tar, &options).0;
+        let mut reader = open(&archive);
+        agrees(&mut reader, &tar, 12);
+        assert_eq!(check_index(&archive).unwrap(), tar.len() as u64);
+        assert!(!options.seekable || contents(&mut reader) == files);
+    }
+}
+
+#[test]
+fn an_appended_stream_copies_from_the_contents_of_the_last() {
+    let (store, text) = (tempfile::NamedTempFile::new().unwrap(), words(1, 200_000));
+    let versions = [0, 1, 2].map(|day| Zlib::level(6).gzip(&[&words(day, 100)[..], &text].concat()));
+    for (day, version) in versions.iter().enumerate() {
+        let mut appender = Appender::new(store.reopen().unwrap(), &inflating(), &[]).unwrap();
+        assert_eq!(appender.add(day.to_string().as_bytes(), &version[..]).unwrap(), version.len() as u64);
+        let added = appender.commit().unwrap();
+        assert!(day == 0 || added < 400, "{added} bytes on day {day}");
+    }
+    // Two entries of one member, the first of which ends within a stream.
+    let mut appender = Appender::new(store.reopen().unwrap(), &inflating(), &[]).unwrap();
+    let halves = versions[0].split_at(5000);
+    appender.add(b"first half", halves.0).unwrap();
+    appender.add(b"second half", halves.1).unwrap();
+    appender.commit().unwrap();
+
+    let (archive, all) = (std::fs::read(store.path()).unwrap(), [&versions.concat()[..], &versions[0]].concat());
+    assert!(decode(&archive).unwrap() == all);
+    let mut reader = open(&archive);
+    for (name, bytes) in [("1", &versions[1][..]), ("first half", halves.0), ("second half", halves.1)] {
+        assert!(named(&mut reader, name).unwrap() == bytes, "{name}");
+    }
+    agrees(&mut reader, &all, 12);
 }

@@ -3,10 +3,13 @@
 mod adaptive;
 mod crafted;
 mod damage;
+mod deflaters;
 mod disk;
 mod elias;
 mod entries;
 mod frames;
+mod inflate;
+mod inflated_patches;
 mod io;
 mod limits;
 mod lines;

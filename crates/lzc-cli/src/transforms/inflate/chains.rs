@@ -124,22 +124,24 @@ impl<'a> Chains<'a> {
         }
         let (nice, lowest, first) =
             (self.settings.nice.min(ahead.len()), (at - reach) as isize, word_or_rest(text, at));
-        let (mut own, mut tries_left) = (at, tries);
+        let (links, mut own, mut tries_left) = (&*self.tables.links, at, tries);
         'better: loop {
             // A longer match agrees in the four bytes that end one past the best so far, or in the first three.
             let (offset, mask) = if best.0 < SHORTEST { (0, 0xff_ffff) } else { (best.0 - 3, u32::MAX) };
             let (last, shift) = (word_or_rest(text, at + offset), (best.0 + 1).saturating_sub(self.hashed));
             let mut other = if shift == 0 { own } else { at };
+            // With one length for both, a source takes one check of its bounds.
+            let (starts, ends) = (&text[..text.len() - offset], &text[offset..]);
             while tries_left > 0 {
                 tries_left -= 1;
-                own = own.wrapping_sub(self.link(own));
-                other = other.wrapping_sub(self.link(other + shift));
+                own = own.wrapping_sub(links[own % RING].into());
+                other = other.wrapping_sub(links[(other + shift) % RING].into());
                 let source = (own as isize).min(other as isize);
                 if source < lowest {
                     break;
                 }
-                let source = source as usize;
-                if (word(text, source + offset) ^ last | word(text, source) ^ first) & mask != 0 {
+                let source = source as u32 as usize;
+                if (word(ends, source) ^ last | word(starts, source) ^ first) & mask != 0 {
                     continue;
                 }
                 let len = common_prefix(ahead, &text[source..]);

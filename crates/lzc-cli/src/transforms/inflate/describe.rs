@@ -12,8 +12,11 @@ use super::settings::Settings;
 /// Other settings are tried once the wrong guesses are more than the first number and one in the second, in the first
 /// attempt and in the second. The third goes to the end.
 const PATIENCE: [(usize, usize); 2] = [(6, 1024), (2048, 256)];
-/// So many tokens are guessed with each of the settings.
-const TRIAL_TOKENS: usize = 3000;
+/// A trial of settings starts so many tokens before the trouble. It ends after so many matches, since literals tell
+/// little, or after the most tokens.
+const TRIAL_LEAD: usize = 1500;
+const TRIAL_MATCHES: usize = 1500;
+const MOST_TRIAL_TOKENS: usize = 24_000;
 /// The most trials of all settings in one draft. More would make many small streams of an unknown writer slow.
 const MOST_TRIALS: usize = 6;
 /// No known writer drops longer matches than this for being short.
@@ -158,8 +161,10 @@ impl<'a> Describer<'a> {
     /// Takes the settings that guess best around token number `around`.
     fn choose_settings(&mut self, view: PartView, blocks: &[Placed], around: usize) {
         self.trials += 1;
-        let first = around.saturating_sub(TRIAL_TOKENS / 2);
-        let tokens = (first, view.tokens.len().min(first + TRIAL_TOKENS));
+        let first = around.saturating_sub(TRIAL_LEAD);
+        let most = view.tokens.len().min(first + MOST_TRIAL_TOKENS);
+        let last = (first..most).filter(|&number| !view.tokens[number].is_literal()).nth(TRIAL_MATCHES).unwrap_or(most);
+        let tokens = (first, last.max(most.min(around + TRIAL_LEAD)));
         // A small window only shows in a text that is longer.
         let farthest = view.tokens.iter().map(|token| token.distance()).max().unwrap_or(0);
         let farthest = if view.text.len() > 4 * farthest { farthest } else { WINDOW };

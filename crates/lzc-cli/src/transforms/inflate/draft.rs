@@ -7,9 +7,8 @@ use super::deflate::{Block, Token, Unpacked};
 /// A stream, or as much of one as lies in a draft. The ranges are within the draft's lists.
 #[derive(Clone, Debug)]
 pub struct Part {
-    /// The offset of the stream's first byte in the whole input.
-    #[expect(dead_code, reason = "patches will list it")]
-    pub stream: u64,
+    /// The stream's bytes in the whole input. Only its last part knows their end.
+    pub stream: Range<u64>,
     pub is_first: bool,
     pub is_last: bool,
     /// From the byte with its first bit. A byte that it shares with what follows is left to that.

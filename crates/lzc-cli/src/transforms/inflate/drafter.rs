@@ -41,7 +41,7 @@ impl Stream {
         let [bytes, text, tokens, blocks] =
             [start, unpacked.text.len(), unpacked.tokens.len(), unpacked.blocks.len()].map(|start| start..start);
         let tokenizer = Tokenizer::new(8 * start, text.start);
-        let (stream, is_first, is_last, is_padded) = (offset + start as u64, true, false, false);
+        let (stream, is_first, is_last, is_padded) = (offset + start as u64..0, true, false, false);
         let part = Part { stream, is_first, is_last, bytes, lead_bits: 0, is_padded, text, context: 0, tokens, blocks };
         Self { tokenizer, part, is_gzip, earlier_text: 0 }
     }
@@ -240,6 +240,7 @@ impl Drafter {
             }
         }
         let mut part = Part { is_last: true, ..stream.part_so_far(&self.unpacked) };
+        part.stream.end = self.input.offset + position.div_ceil(8) as u64;
         part.is_padded = position.is_multiple_of(8) || self.input.bytes()[position / 8] >> (position % 8) == 0;
         if part.is_padded {
             part.bytes.end = position.div_ceil(8);

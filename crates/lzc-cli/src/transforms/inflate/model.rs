@@ -13,6 +13,8 @@ pub struct Model<'a> {
     text: &'a [u8],
     settings: Settings,
     position: usize,
+    /// No match up to this length is taken, or changes which one is.
+    too_short: usize,
     /// The match that the last guess found at its position, whether it took it or not.
     found: Token,
     /// The better match at the next position, for which it put that off.
@@ -23,7 +25,8 @@ impl<'a> Model<'a> {
     /// Starts before the first byte of `text`, which is no longer than a packet.
     pub fn new(tables: &'a mut Tables, text: &'a [u8], settings: Settings) -> Self {
         let chains = Chains::new(tables, text, settings);
-        Self { chains, text, settings, position: 0, found: Token::LITERAL, put_off_for: Token::LITERAL }
+        let too_short = settings.shortest.min(settings.nice).max(SHORTEST) - 1;
+        Self { chains, text, settings, position: 0, too_short, found: Token::LITERAL, put_off_for: Token::LITERAL }
     }
 
     pub fn position(&self) -> usize {
@@ -64,7 +67,7 @@ impl<'a> Model<'a> {
     pub fn guess(&mut self) -> Token {
         self.found = std::mem::replace(&mut self.put_off_for, Token::LITERAL);
         if self.found.is_literal() {
-            self.found = self.search(self.position, SHORTEST - 1, self.settings.tries);
+            self.found = self.search(self.position, self.too_short, self.settings.tries);
         }
         if !self.found.is_literal() && !self.settings.greedy && self.found.len() < self.settings.lazy {
             self.put_off_for = self.better_match();

@@ -1,4 +1,4 @@
-//! The payload of a record of packets: where those that start in one block lie, and what they stand for.
+//! The payloads of two records: the packets that start in one block, and the streams in a patch's reference.
 
 use crate::codes::Elias;
 use crate::codes::bits::{BitReader, BitWriter};
@@ -6,6 +6,8 @@ use crate::format::{Damage, MAX_BLOCK, MAX_LINE_ENDS, MAX_PACKET, MAX_RUNS};
 
 /// No stream fits in fewer bytes. The rule bounds the number of packets that wait for their text.
 const LEAST_PACKET: u32 = 16;
+/// The most streams of a reference that a patch lists. They fit a payload, whatever their gaps.
+pub const MOST_LISTED: usize = 1 << 17;
 
 /// A stretch of text, counted with its line ends, from which deflate streams are rebuilt.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -52,4 +54,21 @@ pub(crate) fn read_packets(payload: &[u8]) -> Result<Vec<Packet>, Damage> {
         packets.push(Packet { start, len, original_len: number("original length of a packet", MAX_PACKET)? });
     }
     if bits.ends_here() { Ok(packets) } else { Err(Damage::Bits) }
+}
+
+/// The payload for a reference that has a stream after each of the `gaps`.
+pub(crate) fn write_gaps<'a>(gaps: &[u64], bits: &'a mut BitWriter) -> &'a [u8] {
+    bits.rewind(0);
+    Elias::Delta.write(bits, gaps.len() as u64);
+    for gap in gaps {
+        Elias::Delta.write(bits, gap + 1);
+    }
+    bits.padded()
+}
+
+pub(crate) fn read_gaps(payload: &[u8]) -> Result<Vec<u64>, Damage> {
+    let mut bits = BitReader::new(payload);
+    let count = Damage::at_most("number of streams in the reference", Elias::Delta.read(&mut bits)?, MOST_LISTED)?;
+    let gaps = (0..count).map(|_| Ok(Elias::Delta.read(&mut bits)? - 1)).collect::<Result<_, Damage>>()?;
+    if bits.ends_here() { Ok(gaps) } else { Err(Damage::Bits) }
 }
