@@ -86,7 +86,7 @@ BENCHMARK: dict[str, list[Job]] = {
     "rightmost": on([inputs.RELEASES], [KKP3, cases.PREFIX_FREE, RIGHTMOST])
     + on([SERIES], [cases.PREFIX_FREE, cases.RIGHTMOST_PIPED]),
     "packed": on([inputs.FOUR_AND_RARE], beside_released(*PACKED)),
-    "engines": on(FILES[:2], [KKP3, *map(engine, ENGINES), *beside_released(RIGHTMOST)]),
+    "engines": on(FILES[:2], [KKP3, *map(engine, ENGINES)]),
     "seekable": on(FILES, [level(3), DEFAULT])
     + on([SERIES], [DEFAULT, seekable(6)])
     + made_and_read(NEW, seekable(6))
@@ -98,14 +98,14 @@ BENCHMARK: dict[str, list[Job]] = {
     "task-peers": made_and_read(SERIES, cases.SQUASHFS)
     + made_and_read(SERIES, cases.BGZIP)
     + on([SERIES], [cases.BORG]),
+    "rightmost-auto": on((file for file in FILES if file != inputs.RELEASES), beside_released(RIGHTMOST)),
+    "packed-16": on([inputs.SIXTEEN_LETTERS], beside_released(*PACKED)),
     # What follows takes long, and adds little to the pages.
     "no-streams": on(FILES[:4], [level(1), level(1, "--inflate"), cases.NO_ORIENT]),
     "parts-of-new": made_and_read(NEW, cases.SQUASHFS) + made_and_read(NEW, cases.BGZIP),
     "series-9": on([SERIES], [level(9)]),
     "alphabets": on(inputs.ALPHABETS, beside_released(*PACKED)),
-    "more-engines": on(FILES, [KKP3, *map(engine, ENGINES)])
-    + on([inputs.BUILDS], [cases.PREFIX_FREE])
-    + on((file for file in FILES if file != inputs.RELEASES), beside_released(RIGHTMOST)),
+    "more-engines": on(FILES, [KKP3, *map(engine, ENGINES)]) + on([inputs.BUILDS], [cases.PREFIX_FREE]),
     "long-patches": on([inputs.LONGER_SERIES], [*PATCHERS, cases.BEST_PATCH]) + on([NEW], [cases.BEST_PATCH]),
 }
 
