@@ -11,12 +11,7 @@ pub(crate) const WORD: usize = 4;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Edge {
     Literal,
-    Copy {
-        distance: usize,
-        len: usize,
-    },
-    /// A word that the code can guess. In a parse it is literals, among which the coder finds it again.
-    Correction,
+    Copy { distance: usize, len: usize },
 }
 
 impl Edge {
@@ -25,7 +20,6 @@ impl Edge {
         match self {
             Self::Literal => 1,
             Self::Copy { len, .. } => len,
-            Self::Correction => WORD,
         }
     }
 }
@@ -37,9 +31,6 @@ pub(crate) struct Spot<'a> {
     pub position: usize,
     /// The byte at [`Pricing::predicting_distance`], or 0.
     pub predicted: u8,
-    /// The word at [`Pricing::correcting_distance`].
-    #[allow(dead_code, reason = "no code prices corrections")]
-    pub old_word: Option<[u8; WORD]>,
 }
 
 /// The lengths that a parser asks the price of are below this.
@@ -52,7 +43,6 @@ pub(crate) trait Pricing: Send + Sync + Sized {
     /// What prices depend on in the path that led to a position.
     type State: Copy + Default + Send;
 
-    const HAS_CORRECTIONS: bool = false;
     /// Whether what a phrase costs depends on the others.
     const LEARNS: bool = false;
 
@@ -62,11 +52,6 @@ pub(crate) trait Pricing: Send + Sync + Sized {
 
     /// The distance whose byte a [`Spot`] must bring along, if the prices depend on one.
     fn predicting_distance(_state: &Self::State) -> Option<usize> {
-        None
-    }
-
-    /// The distance whose word a [`Spot`] must bring along, if a correction may follow.
-    fn correcting_distance(_state: &Self::State) -> Option<usize> {
         None
     }
 
@@ -92,11 +77,6 @@ pub(crate) trait Pricing: Send + Sync + Sized {
 /// The prices of the edges from one position in one state.
 pub(crate) trait Site {
     fn literal(&self) -> u32;
-
-    /// The price of a correction, if one gives the next bytes.
-    fn correction(&self) -> Option<u32> {
-        None
-    }
 
     /// The price of a copy's distance, and that of each length to go with it.
     fn distance(&self, distance: usize) -> (u32, impl Fn(usize) -> u32);

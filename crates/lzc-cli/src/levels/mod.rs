@@ -11,6 +11,7 @@ mod elias_sizes;
 mod frame;
 mod hashing;
 mod job;
+mod linking;
 #[cfg(feature = "cli")]
 pub(crate) mod numbers;
 mod optimal;

@@ -7,7 +7,7 @@ pub(crate) fn all() -> impl Iterator<Item = u32> {
     (1..).take_while(|&number| Level::numbered(number).is_some())
 }
 
-/// Whether a level is built on the exact parse.
+/// Whether a level can be built on the exact parse.
 pub(crate) fn is_exact(number: u32) -> bool {
     exact(number).is_some()
 }
@@ -18,5 +18,5 @@ pub(crate) fn rightmost() -> u32 {
 }
 
 fn exact(number: u32) -> Option<Exact> {
-    Level::numbered(number)?.exact()
+    Level::numbered(number)?.on_exact_parse().exact()
 }

@@ -42,6 +42,8 @@ impl Plan {
     pub fn new(options: &Options, input_len: Option<u64>) -> Result<Self, OptionsError> {
         let level = Level::numbered(options.level).ok_or(OptionsError::Level { level: options.level })?;
         options.check()?;
+        // An engine that is named is used, and the Elias codes hold the exact parse.
+        let level = if options.engine != Engine::Auto || options.is_elias() { level.on_exact_parse() } else { level };
         let recipe = Recipe { options: options.clone(), level };
         let ledger = Ledger::new(limits(&recipe), needs(&recipe));
         if ledger.uses_disk && options.spool_directory.is_none() {
@@ -57,7 +59,7 @@ impl Plan {
         self.ledger.extent.window.min(self.input_len.unwrap_or(u64::MAX))
     }
 
-    /// The engine of the exact parse, never `Auto`; `None` at the levels that are not built on one.
+    /// The engine of the exact parse, never `Auto`; `None` if no exact parse is made.
     pub fn engine(&self) -> Option<Engine> {
         let exact = self.recipe.level.exact()?;
         Some(match self.parsed_whole() {
@@ -215,6 +217,7 @@ impl fmt::Display for Plan {
             Parser::Sorting(effort) => match effort.candidates {
                 Candidates::Exact(exact) if exact.rightmost => "rightmost",
                 Candidates::Exact(_) => "exact",
+                Candidates::Linked(..) => "priced",
                 Candidates::Nearest => "optimal",
             },
         };

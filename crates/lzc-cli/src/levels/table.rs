@@ -1,5 +1,6 @@
 //! The one table of levels.
 
+use super::linking::Linking;
 use crate::codes::Code;
 
 /// One row of the table.
@@ -21,7 +22,7 @@ pub(super) struct Level {
 pub(super) enum Parser {
     /// Greedy or lazy parsing, with hash tables.
     Hashing(Hashing),
-    /// Optimal parsing, with candidates from a suffix array of the new text.
+    /// Optimal parsing, with candidates from an index of the new text.
     Sorting(Sorting),
 }
 
@@ -53,6 +54,8 @@ pub(super) struct Sorting {
 /// Where the path search gets its copies, beside the repeat offsets and the long repeats.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Candidates {
+    /// The latest source for each of a few lengths. The exact parse takes their place where the options ask for one.
+    Linked(Linking, Exact),
     /// The phrases of the exact parse, and near matches from hash chains.
     Exact(Exact),
     /// The nearest source of every length.
@@ -75,11 +78,13 @@ pub(super) struct Search {
     pub refresh: usize,
     /// A first segment of this many bytes is parsed twice, so that its prices have seen it. That doubles a short input's time.
     pub shortest_rehearsed: usize,
-    /// A copy is tried at each length up to this, and otherwise only whole. Its rest is a copy too, so cutting it short
-    /// pays only where lengths differ much in price.
+    /// The wide search tries a copy at each length up to this, and otherwise only whole. Its rest is a copy too, so
+    /// cutting it short pays only where lengths differ much in price.
     pub longest_cut: usize,
     /// A position is not gone on from if it costs this many bits more than one further on.
     pub slack: u32,
+    /// The narrow search takes this many bits off that against the farthest position. More leave fewer to search.
+    pub lead: u32,
 }
 
 /// Which long repeats are left out of the new text, and what margins of them stay in.
@@ -97,13 +102,19 @@ const fn hashing(fitting_rounds: usize, hashing: Hashing) -> Level {
     Level { parser: Parser::Hashing(hashing), code: Code::Auto, fitting_rounds, rival: None, stand_in: None }
 }
 
-const fn exact(fitting_rounds: usize, exact: Exact, search: Search, set_aside: SetAside) -> Level {
-    let sorting = Sorting { candidates: Candidates::Exact(exact), search, set_aside, context: 1 };
+const fn narrow(
+    fitting_rounds: usize,
+    candidates: Candidates,
+    (slack, lead): (u32, u32),
+    set_aside: SetAside,
+) -> Level {
+    let search = Search { refresh: 2048, shortest_rehearsed: 8 * KIB, longest_cut: 0, slack, lead };
+    let sorting = Sorting { candidates, search, set_aside, context: 1 };
     Level { parser: Parser::Sorting(sorting), code: Code::Auto, fitting_rounds, rival: Some(1), stand_in: Some(3) }
 }
 
 const fn nearest(code: Code, rival: u32, stand_in: Option<u32>) -> Level {
-    let search = Search { refresh: 256, shortest_rehearsed: 8 * KIB, longest_cut: 16, slack: 4 };
+    let search = Search { refresh: 256, shortest_rehearsed: 8 * KIB, longest_cut: 16, slack: 4, lead: 0 };
     let set_aside = SetAside { sought: 64, longer_than: 288, head: 32, tail: 256 };
     let sorting = Sorting { candidates: Candidates::Nearest, search, set_aside, context: 4 };
     Level { parser: Parser::Sorting(sorting), code, fitting_rounds: 8, rival: Some(rival), stand_in }
@@ -117,14 +128,14 @@ const LEVELS: [Level; 9] = [
     hashing(0, Hashing { ways: 1, table_bits: 16, step: 2 * MIB, primed: 128 * KIB, copy_tail: 64, good_enough: 7 }),
     hashing(2, Hashing { ways: 2, table_bits: 18, step: 3 * MIB, primed: 512 * KIB, copy_tail: 256, good_enough: 16 }),
     hashing(2, Hashing { ways: 8, table_bits: 20, step: 4 * MIB, primed: 2 * MIB, copy_tail: 4096, good_enough: 32 }),
-    exact(1, Exact { rightmost: false, step: 4 * MIB, depth: 1 },
-        Search { refresh: 2048, shortest_rehearsed: 8 * KIB, longest_cut: 0, slack: 0 }, SetAside { sought: 32, longer_than: 40, head: 4, tail: 8 }),
-    exact(2, Exact { rightmost: false, step: 6 * MIB, depth: 3 },
-        Search { refresh: 2048, shortest_rehearsed: 8 * KIB, longest_cut: 0, slack: 2 }, SetAside { sought: 32, longer_than: 64, head: 8, tail: 16 }),
-    exact(4, Exact { rightmost: false, step: 10 * MIB, depth: 4 },
-        Search { refresh: 2048, shortest_rehearsed: 8 * KIB, longest_cut: 0, slack: 2 }, SetAside { sought: 32, longer_than: 96, head: 8, tail: 24 }),
-    exact(4, Exact { rightmost: true, step: 24 * MIB, depth: 12 },
-        Search { refresh: 2048, shortest_rehearsed: 8 * KIB, longest_cut: 8, slack: 4 }, SetAside { sought: 32, longer_than: 192, head: 16, tail: 128 }),
+    narrow(1, Candidates::Linked(Linking::new(20, 6), Exact { rightmost: false, step: 4 * MIB, depth: 1 }),
+        (1, 8), SetAside { sought: 32, longer_than: 64, head: 8, tail: 16 }),
+    narrow(2, Candidates::Linked(Linking::new(21, 5), Exact { rightmost: false, step: 6 * MIB, depth: 3 }),
+        (2, 6), SetAside { sought: 32, longer_than: 80, head: 8, tail: 16 }),
+    narrow(4, Candidates::Linked(Linking::new(22, 5), Exact { rightmost: false, step: 10 * MIB, depth: 4 }),
+        (2, 3), SetAside { sought: 32, longer_than: 96, head: 8, tail: 24 }),
+    narrow(4, Candidates::Exact(Exact { rightmost: true, step: 24 * MIB, depth: 12 }),
+        (4, 0), SetAside { sought: 32, longer_than: 192, head: 16, tail: 128 }),
     nearest(Code::Auto, 1, None),
     nearest(Code::Adaptive, 8, Some(8)),
 ];
@@ -137,6 +148,16 @@ impl Level {
     /// What takes this level's place on a tiny input. It still has to beat the quickest level.
     pub fn stand_in(self) -> Option<Self> {
         Some(Self { rival: Some(1), ..Self::numbered(self.stand_in?)? })
+    }
+
+    /// The same level with the phrases of the exact parse in place of links.
+    pub fn on_exact_parse(mut self) -> Self {
+        if let Parser::Sorting(sorting) = &mut self.parser
+            && let Candidates::Linked(_, exact) = sorting.candidates
+        {
+            sorting.candidates = Candidates::Exact(exact);
+        }
+        self
     }
 
     pub fn set_aside(self) -> SetAside {

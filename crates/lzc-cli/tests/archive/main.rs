@@ -18,6 +18,7 @@ mod patches;
 mod plan;
 mod records;
 mod round_trip;
+mod steps;
 mod stores;
 mod window;
 

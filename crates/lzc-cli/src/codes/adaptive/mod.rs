@@ -17,7 +17,6 @@ use std::fmt;
 
 use lz_core::internal::OutOfMemory;
 
-pub(crate) use corrections::may_hold_addresses;
 pub(crate) use decoder::AdaptiveDecoder;
 pub(crate) use encoder::AdaptiveEncoder;
 pub(crate) use prices::AdaptivePrices;

@@ -91,7 +91,6 @@ impl Pricing for AdaptivePrices {
         match edge {
             Edge::Literal => state.push_literal(),
             Edge::Copy { distance, len } => state.push_copy(distance, len),
-            Edge::Correction => state.push_correction(),
         }
     }
 
@@ -134,7 +133,6 @@ impl Pricing for AdaptivePrices {
         match edge {
             Edge::Literal => put_literal(learner, &context, None, spot.text[spot.position]),
             Edge::Copy { distance, len } => put_copy(learner, state, &context, None, distance, len.min(MAX_BLOCK)),
-            Edge::Correction => {}
         }
     }
 

@@ -85,7 +85,7 @@ impl Pricing for FittedPrices {
     #[inline(always)]
     fn advance(state: &mut State, edge: Edge) {
         match edge {
-            Edge::Literal | Edge::Correction => state.run = (state.run + 1).min(LONG_RUN as u8),
+            Edge::Literal => state.run = (state.run + 1).min(LONG_RUN as u8),
             Edge::Copy { distance, .. } => {
                 (state.run, state.was_new) = (0, state.recent.0.iter().fold(true, |new, &old| new & (old != distance)));
                 state.recent.push(distance);

@@ -5,12 +5,16 @@
 //! One search serves every code, through [`Pricing`], and every source of candidates, through [`Index`].
 
 mod graph;
+mod long;
+mod narrow;
 mod rounds;
 mod search;
+mod sources;
 mod task;
 #[cfg(test)]
 mod tests;
 mod trials;
+mod wide;
 
 use lz_core::internal::{OutOfMemory, Workers};
 

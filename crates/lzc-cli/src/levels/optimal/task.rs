@@ -41,8 +41,8 @@ pub(in crate::levels) trait Index: Send {
 
 /// The candidates of one segment, and a present position in it.
 pub(in crate::levels) trait Matches: Default + Send {
-    /// How many ways to each position are worth keeping with these candidates: 1 or 2.
-    const ARRIVALS: usize;
+    /// Whether these candidates are so many that it pays to keep several ways to each position.
+    const IS_THOROUGH: bool;
     /// A match of this length or more may be longer than it says.
     const EXACT_BELOW: usize;
 
@@ -54,6 +54,11 @@ pub(in crate::levels) trait Matches: Default + Send {
     /// Moves on to `position`, and starts loading what will soon be compared.
     fn go_on(&mut self, text: &[u8], reader: &Reader, position: usize);
 
-    /// The matches of the present position, nearest first. Those of up to `covered` bytes are of no use.
-    fn at(&mut self, text: &[u8], position: usize, covered: usize) -> impl Iterator<Item = Match>;
+    /// Finds the matches of the present position, nearest first, and returns a bit for each one of use.
+    ///
+    /// Those of up to `covered` bytes are of none. Nor, if `follows_literal`, are those that the position before had.
+    fn find(&mut self, text: &[u8], position: usize, covered: usize, follows_literal: bool) -> u32;
+
+    /// The match that has this bit.
+    fn found(&self, bit: usize) -> Match;
 }

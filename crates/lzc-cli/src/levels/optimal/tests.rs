@@ -14,11 +14,12 @@ const ROOMY: Round = Round { segments: 2, positions: 1 << 20 };
 
 /// The nearest source of every length, by trying all distances.
 #[derive(Default)]
-struct BruteForce {
+struct BruteForce<const IS_THOROUGH: bool> {
     position: usize,
+    found: Vec<Match>,
 }
 
-impl Index for BruteForce {
+impl<const IS_THOROUGH: bool> Index for BruteForce<IS_THOROUGH> {
     type Matches = Self;
 
     fn prepare(&self, _: &mut Self, _: usize) -> Result<(), OutOfMemory> {
@@ -31,28 +32,34 @@ impl Index for BruteForce {
     }
 }
 
-impl Matches for BruteForce {
-    const ARRIVALS: usize = 2;
+impl<const IS_THOROUGH: bool> Matches for BruteForce<IS_THOROUGH> {
+    const IS_THOROUGH: bool = IS_THOROUGH;
     const EXACT_BELOW: usize = 16;
 
     fn go_back(&mut self, _: usize) {}
 
     fn go_on(&mut self, _: &[u8], _: &Reader, _: usize) {}
 
-    fn at(&mut self, text: &[u8], position: usize, mut covered: usize) -> impl Iterator<Item = Match> {
-        (1..=position).filter_map(move |distance| {
+    fn find(&mut self, text: &[u8], position: usize, mut covered: usize, _: bool) -> u32 {
+        let matches = (1..=position).filter_map(move |distance| {
             let len = common_prefix(&text[position..], &text[position - distance..]);
             (len > covered).then(|| covered = len).map(|()| Match { distance: distance as u32, len: len as u32 })
-        })
+        });
+        self.found = matches.take(31).collect();
+        (1 << self.found.len()) - 1
+    }
+
+    fn found(&self, bit: usize) -> Match {
+        self.found[bit]
     }
 }
 
 /// The parse of `text`, checked to spell it.
-fn parse_of(text: &[u8], code: Code, round: Round, threads: usize) -> Vec<Sequence> {
+fn parse_of<const IS_THOROUGH: bool>(text: &[u8], code: Code, round: Round, threads: usize) -> Vec<Sequence> {
     let extent = Extent::new(1 << 20, 1 << 20, PAGE);
     let mut history = History::new(extent, Backing::new(None, BackingShares::default(), None));
     history.append(text.len()).unwrap().extend(text);
-    let effort = table::Search { refresh: 256, shortest_rehearsed: 0, longest_cut: 16, slack: 4 };
+    let effort = table::Search { refresh: 256, shortest_rehearsed: 0, longest_cut: 16, slack: 4, lead: 0 };
     let task = Task {
         view: history.view(),
         range: 0..text.len(),
@@ -67,7 +74,7 @@ fn parse_of(text: &[u8], code: Code, round: Round, threads: usize) -> Vec<Sequen
         sequences.extend_from_slice(&parsed.sequences);
         Ok(())
     };
-    Prices::of(code).parse(&task, BruteForce::default(), &Workers::new(threads), sink).unwrap();
+    Prices::of(code).parse(&task, BruteForce::<IS_THOROUGH>::default(), &Workers::new(threads), sink).unwrap();
     let mut position = 0;
     for sequence in &sequences {
         position += sequence.run as usize;
@@ -96,7 +103,9 @@ fn repetitive(seed: u64, len: usize, letters: u8, longest: usize) -> Vec<u8> {
 fn threads_do_not_change_the_parse_across_rounds() {
     for (seed, letters, longest) in [(1, 1, 30), (2, 3, 3000), (3, 255, 1), (4, 255, 600)] {
         let text = repetitive(seed, 3000, letters, longest);
-        let on = |threads| [Code::Adaptive, Code::Fitted].map(|code| parse_of(&text, code, CRAMPED, threads));
+        let both =
+            |code, threads| [parse_of::<true>, parse_of::<false>].map(|parse| parse(&text, code, CRAMPED, threads));
+        let on = |threads| [Code::Adaptive, Code::Fitted].map(|code| both(code, threads));
         assert!(on(1) == on(3));
     }
 }
@@ -107,7 +116,7 @@ fn the_path_is_within_a_hundredth_of_the_cheapest_under_the_delta_code() {
     let (mut ours, mut least) = (0, 0);
     for seed in 0..12 {
         let text = repetitive(seed, 700, [1, 3, 25][seed as usize % 3], 60);
-        for Sequence { run, len, distance } in parse_of(&text, Code::Delta, ROOMY, 1) {
+        for Sequence { run, len, distance } in parse_of::<true>(&text, Code::Delta, ROOMY, 1) {
             let copy = if len == 0 { 0 } else { bits(distance) + bits(len as usize) };
             ours += 8 * run as usize + bits(run as usize + 1) + copy;
         }
@@ -132,7 +141,7 @@ fn the_path_is_within_a_hundredth_of_the_cheapest_under_the_delta_code() {
 fn prices_fall_for_what_was_learnt() {
     fn check<P: Pricing>(mut prices: P) {
         let (text, state) = ([b'a'; 2000], P::State::default());
-        let spot = Spot { text: &text, position: 1000, predicted: 0, old_word: None };
+        let spot = Spot { text: &text, position: 1000, predicted: 0 };
         let mut after_learning = |edge, times| {
             (0..times).for_each(|_| prices.learn(Cpu::detect(), &state, spot, edge));
             prices.refresh();

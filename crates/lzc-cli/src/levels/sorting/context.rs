@@ -45,6 +45,23 @@ impl EarlierText {
         }
     }
 
+    /// What is left of `context`, which is in order, without the remembered text from `start` on.
+    pub fn leave_out(&self, context: Vec<Range<u64>>, start: u64) -> Vec<Range<u64>> {
+        let (mut known, mut left) = (self.pieces.iter().skip_while(|piece| piece.start < start).peekable(), Vec::new());
+        for mut piece in context {
+            while !piece.is_empty() {
+                while known.next_if(|known| known.end <= piece.start).is_some() {}
+                let next = known.peek().map_or(piece.end..piece.end, |&known| known.clone());
+                left.extend(
+                    (piece.start + GRAIN <= next.start.min(piece.end))
+                        .then_some(piece.start..next.start.min(piece.end)),
+                );
+                piece.start = next.end;
+            }
+        }
+        left
+    }
+
     /// The context of `layout`: at most `room` bytes, and at most `per_new` for each new one.
     pub fn choose(&self, view: View, layout: &Layout, room: usize, per_new: usize) -> Vec<Range<u64>> {
         let (start, end) = (view.base() + layout.step.range.start as u64, view.base() + layout.step.range.end as u64);

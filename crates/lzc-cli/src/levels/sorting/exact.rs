@@ -1,4 +1,4 @@
-//! The candidates of levels 4 to 7: the phrases of the exact parse, and near matches.
+//! The candidates of level 7, and of levels 4 to 6 if an engine is named: the phrases of the exact parse, and near matches.
 //!
 //! The greedy parse has the fewest phrases, but the longest copy is often not the cheapest. So each phrase, with what it
 //! matches before its start too, is a candidate from every position that it covers.
@@ -180,7 +180,7 @@ pub(super) struct ExactMatches<'a> {
 const MOST_FOUND: usize = 16;
 
 impl Matches for ExactMatches<'_> {
-    const ARRIVALS: usize = 1;
+    const IS_THOROUGH: bool = false;
     const EXACT_BELOW: usize = PRICED_LENS;
 
     #[inline(always)]
@@ -208,7 +208,7 @@ impl Matches for ExactMatches<'_> {
     }
 
     #[inline(always)]
-    fn at(&mut self, text: &[u8], position: usize, covered: usize) -> impl Iterator<Item = Match> {
+    fn find(&mut self, text: &[u8], position: usize, covered: usize, _: bool) -> u32 {
         let (found, mut count) = (&mut self.found, 0);
         let mut add = |new: Match| {
             found[count.min(MOST_FOUND - 1)] = new;
@@ -221,6 +221,11 @@ impl Matches for ExactMatches<'_> {
                 add(Match { distance, len: end - offset });
             }
         }
-        self.found[..count.min(MOST_FOUND)].iter().copied()
+        (1 << count.min(MOST_FOUND)) - 1
+    }
+
+    #[inline(always)]
+    fn found(&self, bit: usize) -> Match {
+        self.found[bit % MOST_FOUND]
     }
 }

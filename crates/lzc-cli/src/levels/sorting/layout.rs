@@ -87,15 +87,15 @@ impl Layout {
         (context.chain(new).collect(), shift)
     }
 
-    /// Writes the bytes of all pieces, one after the other.
+    /// Writes the bytes of the pieces, one after the other, until `joined` is full.
     pub fn gather(&self, view: View, mut joined: &mut [u8]) {
         let (mut reader, mut fetched) = (view.reader(), &self.fetched[..]);
         let new = self.pieces.iter().map(|piece| view.base() + piece.start as u64..view.base() + piece.end as u64);
         for piece in self.context.iter().cloned().chain(new) {
-            let bytes;
-            (bytes, joined) = joined.split_at_mut((piece.end - piece.start) as usize);
+            let len = joined.len().min((piece.end - piece.start) as usize);
+            let Some(bytes @ [_, ..]) = joined.split_off_mut(..len) else { break };
             match view.may_have_lost(&piece) {
-                true => bytes.copy_from_slice(fetched.split_off(..bytes.len()).expect("the piece was fetched")),
+                true => bytes.copy_from_slice(fetched.split_off(..len).expect("the piece was fetched")),
                 false => reader.copy_out(piece.start, bytes),
             }
         }

@@ -1,9 +1,10 @@
-//! Levels 4 to 9: they sort the suffixes of a step's new text, and search for the cheapest path through its copies.
+//! Levels 4 to 9: they index a step's new text, by hashing or by sorting its suffixes, and search for the cheapest path through its copies.
 
 mod chains;
 mod context;
 mod exact;
 mod layout;
+mod links;
 mod nearest;
 mod noise;
 mod shares;
@@ -18,6 +19,7 @@ use context::EarlierText;
 use exact::ExactIndex;
 pub(super) use exact::{parse_options, run_parse};
 use layout::Layout;
+use links::Linker;
 use nearest::NearestIndex;
 pub(super) use shares::{Shares, most_memory, needs};
 
@@ -41,13 +43,16 @@ const SORTING_SHARE: f64 = 0.35;
 pub(super) struct SortingLevel {
     effort: Sorting,
     earlier: EarlierText,
+    linker: Option<Linker>,
     prices: Prices,
     coder: Option<Coder>,
 }
 
 impl SortingLevel {
     pub fn new(effort: Sorting, recipe: &Recipe) -> Self {
-        Self { effort, earlier: EarlierText::default(), prices: Prices::of(recipe.code()), coder: None }
+        let linker =
+            if let Candidates::Linked(linking, _) = effort.candidates { Some(Linker::new(linking)) } else { None };
+        Self { effort, earlier: EarlierText::default(), linker, prices: Prices::of(recipe.code()), coder: None }
     }
 
     /// Compresses the steps that are full, or if `is_due` the whole backlog.
@@ -82,7 +87,11 @@ impl SortingLevel {
         let is_verbatim = self.is_verbatim(recipe);
         let mut layout = Layout::new(job.view, step, self.effort.set_aside, is_verbatim);
         let room = shares.positions.saturating_sub(layout.new_text());
-        layout.set_context(job.view, self.earlier.choose(job.view, &layout, room, self.effort.context));
+        let mut context = self.earlier.choose(job.view, &layout, room, self.effort.context);
+        if let Some(linker) = &mut self.linker {
+            context = self.earlier.leave_out(context, linker.held_from(job.view, layout.step.range.start));
+        }
+        layout.set_context(job.view, context);
         self.earlier.remember(job.view, &layout, shares.positions);
         layout
     }
@@ -111,6 +120,15 @@ impl SortingLevel {
                     self.search(recipe, job, layout, index, shares, range.clone())
                 })
             }
+            Candidates::Linked(linking, _) => {
+                let mut linker = self.linker.take().unwrap_or_else(|| Linker::new(linking));
+                for layout in layouts {
+                    let index = linker.index(job.view, layout, shares.tables)?;
+                    self.search(recipe, job, layout, index, shares, range.clone())?;
+                }
+                self.linker = Some(linker);
+                Ok(())
+            }
             Candidates::Nearest => layouts.iter().try_for_each(|layout| {
                 let index = NearestIndex::new(job, layout, shares.round.positions)?;
                 self.search(recipe, job, layout, index, shares, range.clone())
@@ -131,6 +149,7 @@ impl SortingLevel {
         let (view, workers, step) = (job.view, job.workers, &layout.step);
         let coder = self.coder.take().unwrap_or_else(|| Coder::of(recipe));
         let mut packer = Packer::new(view, step.range.start, coder, recipe);
+        let indexed = if let Candidates::Linked(..) = self.effort.candidates { 0.0 } else { SORTING_SHARE };
         let sink = &mut |parsed: &Parsed| {
             parsed.sequences.iter().for_each(|&sequence| packer.sequence(sequence));
             if !parsed.skipped.is_empty() {
@@ -139,7 +158,7 @@ impl SortingLevel {
                 packer.skip_to(parsed.skipped.end);
             }
             let done = (packer.position() - range.start) as f64 / range.len() as f64;
-            (job.progress)(Phase::Parsing, range.clone(), SORTING_SHARE + (1.0 - SORTING_SHARE) * done);
+            (job.progress)(Phase::Parsing, range.clone(), indexed + (1.0 - indexed) * done);
             (job.emit)(packer.take()?)
         };
         let (effort, round) = (self.effort.search, shares.for_text(layout.new_text()).round);

@@ -49,6 +49,8 @@ pub(super) struct Listed {
     /// The first piece that ends after the place, and the number of positions in those before it.
     piece: usize,
     passed: usize,
+    /// The number of the list that was last found.
+    number: usize,
 }
 
 impl Listed {
@@ -64,7 +66,7 @@ impl Listed {
 }
 
 impl Matches for Listed {
-    const ARRIVALS: usize = 2;
+    const IS_THOROUGH: bool = true;
     const EXACT_BELOW: usize = NearestMatches::EXACT_BELOW as usize;
 
     #[inline(always)]
@@ -91,7 +93,20 @@ impl Matches for Listed {
     }
 
     #[inline(always)]
-    fn at(&mut self, _: &[u8], position: usize, _: usize) -> impl Iterator<Item = Match> {
-        self.get(position).iter().rev().copied()
+    fn find(&mut self, _: &[u8], position: usize, _: usize, _: bool) -> u32 {
+        let count = self.get(position).len();
+        self.number = self.passed
+            + self
+                .lists
+                .pieces()
+                .get(self.piece)
+                .map_or(0, |piece| position.wrapping_add(self.shift).saturating_sub(piece.start));
+        (1 << count) - 1
+    }
+
+    #[inline(always)]
+    fn found(&self, bit: usize) -> Match {
+        let list = self.lists.get(self.number);
+        list[list.len() - 1 - bit]
     }
 }

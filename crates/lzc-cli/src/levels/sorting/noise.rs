@@ -27,7 +27,8 @@ pub(super) fn find(text: &[u8], range: Range<usize>, noise: &mut Vec<Range<usize
             if open.is_empty() || start > open.end + MOST_BRIDGED * SAMPLE {
                 close(std::mem::replace(&mut open, start..start));
             }
-            open.end = start + SAMPLE;
+            // What is too short for a sample goes with the last one.
+            open.end = if range.end - start < 2 * SAMPLE { range.end } else { start + SAMPLE };
         }
     }
     close(open);

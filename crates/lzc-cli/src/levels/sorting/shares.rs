@@ -3,6 +3,7 @@
 use lz_core::Engine;
 use lz_core::internal::{MatchLists, NearestMatches};
 
+use super::links::{Links, Tables};
 use super::{chains, exact};
 use crate::codes::Code;
 use crate::ledger::{Needs, Share};
@@ -18,6 +19,8 @@ const THREAD_MEMORY: usize = 12 << 20;
 /// The rounds to choose from. Wider ones keep more threads busy, and leave less for the suffix array.
 const NARROWEST: Round = Round { segments: 2, positions: 32 << 10 };
 const WIDER: [Round; 2] = [Round { segments: 8, positions: 128 << 10 }, Round { segments: 4, positions: 64 << 10 }];
+/// Links take more memory a position, and are best read while they are in the cache.
+const WIDER_LINKED: [Round; 2] = [Round { segments: 8, ..NARROWEST }, Round { segments: 4, ..NARROWEST }];
 /// A round gets no more than one byte in this many.
 const ROUND_SHARE: usize = 4;
 /// The fewest positions in a suffix array, and the fewest at which two are sorted at once.
@@ -37,6 +40,9 @@ const OVERRUN: usize = 1 << 10;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(in crate::levels) struct Shares {
     pub(super) round: Round,
+    wider: [Round; 2],
+    /// The positions that the tables of links are to fit, if there are any.
+    pub(super) tables: usize,
     /// The most positions in a suffix array, and how many such arrays there may be at once.
     pub(super) positions: usize,
     arrays: usize,
@@ -48,7 +54,9 @@ impl Shares {
     /// The shares of `memory` bytes, which is at least [`least_memory`], while `new` bytes of new text wait.
     pub fn of(effort: Sorting, options: &Options, memory: usize, new: usize) -> Self {
         let spare = memory - least_memory(effort, options);
-        let round = WIDER
+        let is_linked = matches!(effort.candidates, Candidates::Linked(..));
+        let wider = if is_linked { WIDER_LINKED } else { WIDER };
+        let round = wider
             .into_iter()
             .find(|&round| round_memory(effort, options, round) <= spare / ROUND_SHARE)
             .unwrap_or(NARROWEST);
@@ -66,18 +74,21 @@ impl Shares {
                 };
                 (arrays, fitting(arrays).min(exact.step), EXACT_CONTEXT)
             }
+            Candidates::Linked(linking, _) => (1, fitting(1).min(linking.step()), EXACT_CONTEXT),
             Candidates::Nearest => (1, fitting(1).min(NearestMatches::MOST_POSITIONS), NEAREST_CONTEXT),
         };
         let context_share = if options.reference.is_some() { PATCH_CONTEXT } else { context_share };
-        Self { round, positions: positions - OVERRUN, arrays, context: positions / context_share }
+        let tables = if is_linked { positions } else { 0 };
+        Self { round, wider, tables, positions: positions - OVERRUN, arrays, context: positions / context_share }
     }
 
     /// The shares as far as they matter to a step with `new` bytes of new text and nothing before it.
     pub fn for_text(self, new: usize) -> Self {
         let is_filled =
-            |round: &Round| round.positions <= self.round.positions && round.segments * round.positions <= new;
-        let round = WIDER.into_iter().find(is_filled).unwrap_or(NARROWEST);
-        Self { round, positions: self.positions.min(new), arrays: 1, context: 0 }
+            |round: &Round| round.segments * round.positions <= new.min(self.round.segments * self.round.positions);
+        let tables = self.tables.min(Tables::roomy(new));
+        let round = self.wider.into_iter().find(is_filled).unwrap_or(NARROWEST);
+        Self { round, tables, positions: self.positions.min(new), arrays: 1, context: 0, ..self }
     }
 
     /// How many steps to cut now from `new` bytes of new text, if any, and the new text of each.
@@ -123,6 +134,7 @@ pub(in crate::levels) fn most_memory(effort: Sorting, options: &Options, len: us
         + round
         + shares.arrays * fixed.min(len.saturating_mul(fixed_per_position(options)))
         + each * positions
+        + Tables::BYTES_PER_POSITION * shares.for_text(len).tables.saturating_sub(positions)
 }
 
 /// The level's packer, and what takes over on data that does not compress.
@@ -135,6 +147,7 @@ fn round_memory(effort: Sorting, options: &Options, round: Round) -> usize {
         // The parse is written as it is, with no search.
         Candidates::Exact(_) if options.is_elias() => 0,
         Candidates::Exact(_) => round.memory(chains::MEMORY),
+        Candidates::Linked(..) => round.memory(Links::memory(round.positions)),
         Candidates::Nearest => round.memory(round.positions * MatchLists::BYTES_PER_POSITION),
     }
 }
@@ -148,6 +161,8 @@ fn fixed_per_position(options: &Options) -> usize {
 fn array_memory(effort: Sorting, options: &Options) -> (usize, usize) {
     let (fixed, each) = match effort.candidates {
         Candidates::Exact(exact) => exact::memory(exact, options),
+        // The far context is held as it was fetched and as it is joined.
+        Candidates::Linked(..) => (0, Tables::BYTES_PER_POSITION + 2),
         Candidates::Nearest => {
             let fixed = NearestMatches::peak_memory(0);
             (fixed as usize, (NearestMatches::peak_memory(1) - fixed) as usize)

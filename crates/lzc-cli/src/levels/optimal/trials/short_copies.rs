@@ -36,7 +36,7 @@ pub(in crate::levels::optimal) fn teach_literals<P: Pricing>(
         let copy = (len > 0).then_some(Edge::Copy { distance, len: len as usize });
         for edge in std::iter::repeat_n(Edge::Literal, run as usize).chain(copy) {
             let predicted = P::predicting_distance(&state).and_then(|distance| reader.byte(position, distance));
-            prices.learn(cpu, &state, Spot { text, position, predicted: predicted.unwrap_or(0), old_word: None }, edge);
+            prices.learn(cpu, &state, Spot { text, position, predicted: predicted.unwrap_or(0) }, edge);
             P::advance(&mut state, edge);
             position += edge.len();
         }
