@@ -22,6 +22,7 @@ mod overflow;
 mod positioned;
 mod reader;
 mod reference;
+mod shelf;
 mod temporary;
 #[cfg(test)]
 mod tests;
@@ -36,4 +37,5 @@ pub(crate) use overflow::OVERFLOW_SLACK;
 pub(crate) use reader::{Reader, View};
 pub(crate) use reference::Reading;
 pub use reference::Reference;
+pub(crate) use shelf::Shelf;
 pub(crate) use temporary::TemporarySpace;

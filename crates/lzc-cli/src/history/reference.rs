@@ -12,6 +12,7 @@ use super::checks::Checks;
 use super::extent::PAGE;
 use super::inflated::Inflated;
 use super::positioned::read_at;
+use super::shelf::Shelf;
 use super::temporary::TemporaryFile;
 use crate::format::{Fingerprint, HistoryError, LineRun, MAX_WINDOW};
 use crate::transforms::Map;
@@ -48,6 +49,7 @@ pub struct Reference {
     lines: Option<Arc<Map>>,
     /// What the last reading from end to end found.
     survey: Arc<Mutex<Option<Survey>>>,
+    shelf: Arc<Shelf>,
 }
 
 /// The fingerprint of the data, and the checks of its text without those line ends.
@@ -86,12 +88,16 @@ impl Reference {
         self.data.size() - self.lines.as_ref().map_or(0, |lines| lines.line_ends())
     }
 
+    pub(crate) fn shelf(&self) -> &Shelf {
+        &self.shelf
+    }
+
     pub(crate) fn from_temporary(file: TemporaryFile) -> Self {
         Self::of(Data::Temporary(file))
     }
 
     fn of(data: Data) -> Self {
-        Self { data: Arc::new(data), lines: None, survey: Arc::default() }
+        Self { data: Arc::new(data), lines: None, survey: Arc::default(), shelf: Arc::default() }
     }
 
     /// What has been `inflated` from this reference, in a reading that found this `fingerprint`.

@@ -1,9 +1,9 @@
-//! Inputs of more than one step, at the levels that search for the cheapest path.
+//! What goes on from step to step and from file to file, at the levels that search for the cheapest path.
 
 use std::sync::mpsc::channel;
 
 use lz_core::{Engine, Phase};
-use lzc_cli::{Code, Encoder};
+use lzc_cli::{Code, Encoder, Reference};
 
 use crate::texts::{mixed, random};
 use crate::{MIB, compress, decode, options, round_trip};
@@ -35,4 +35,19 @@ fn links_reach_into_the_lap_before() {
     let options = options(6, Code::Auto).with_lap(1 << 18);
     let growth = round_trip(&[&start[..], &pieces].concat(), &options).len() - compress(&start, &options).len();
     assert!(growth < 3000 * 5, "{growth} bytes");
+}
+
+#[test]
+fn a_reference_that_has_served_other_files_gives_the_same_patch() {
+    let (old, mut rng) = (mixed(1, 100_000), fastrand::Rng::with_seed(2));
+    let shared = Reference::from(old.clone());
+    let patch = |text: &[u8], level, reference| {
+        let mut options = options(level, Code::Auto);
+        options.reference = Some(reference);
+        compress(text, &options)
+    };
+    for (level, pieces) in [(6, 20), (6, 900), (6, 30), (4, 30), (6, 2000), (6, 5), (6, 0), (6, 50)] {
+        let text: Vec<u8> = (0..pieces).flat_map(|_| &old[rng.usize(..99_000)..][..15]).copied().collect();
+        assert!(patch(&text, level, shared.clone()) == patch(&text, level, old.clone().into()), "{pieces} pieces");
+    }
 }

@@ -33,6 +33,7 @@ use super::packer::Packer;
 use super::recipe::Recipe;
 use super::table::{Candidates, Hashing, Sorting};
 use crate::format::EncodeError;
+use crate::history::Reference;
 
 /// The most text in one step. An index counts in 32 bits, and as much again is left for the text before.
 const LONGEST_STEP: usize = 1 << 31;
@@ -122,9 +123,11 @@ impl SortingLevel {
             }
             Candidates::Linked(linking, _) => {
                 let mut linker = self.linker.take().unwrap_or_else(|| Linker::new(linking));
+                let shelf = recipe.options.reference.as_ref().map(Reference::shelf);
                 for layout in layouts {
-                    let index = linker.index(job.view, layout, shares.tables)?;
-                    self.search(recipe, job, layout, index, shares, range.clone())?;
+                    linker.with_index(job.view, layout, shares.tables, shelf, |index| {
+                        self.search(recipe, job, layout, index, shares, range.clone())
+                    })?;
                 }
                 self.linker = Some(linker);
                 Ok(())

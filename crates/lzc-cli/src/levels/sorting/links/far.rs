@@ -5,7 +5,6 @@ use std::ops::Range;
 use lz_core::internal::{Match, common_prefix};
 
 /// Its bytes count as the positions just before the lap.
-#[derive(Default)]
 pub struct FarText {
     bytes: Vec<u8>,
     /// Where each piece ends among the bytes, and by how much more it lies before the lap than it counts to.

@@ -6,7 +6,8 @@ use lz_core::internal::{Cpu, Match, OutOfMemory, common_prefix, prefetch};
 use wide::u8x16;
 
 use super::far::FarText;
-use super::tables::{Link, Links, Tables};
+use super::rows::{Link, Links};
+use super::tables::Tables;
 use crate::history::Reader;
 use crate::levels::linking::{KEYS, SHORT_KEYS};
 use crate::levels::optimal::{Index, Matches};

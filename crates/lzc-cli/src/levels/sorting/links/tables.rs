@@ -6,76 +6,15 @@ use std::ops::Range;
 
 use lz_core::internal::{MIXER, OutOfMemory, Pages, prefetch};
 
+use super::rows::Links;
 use crate::levels::linking::{KEYS, LONG_KEYS, Linking, SHORT_KEYS};
 
 /// The bytes that decide whether a position is an anchor, and the longest short key.
 const WORD: usize = 8;
-const LONGEST_KEY: usize = 4 * WORD;
-/// The most positions that are linked at a time. An anchor's number among them has 16 bits.
-const MOST_POSITIONS: usize = (1 << 16) - 1;
-/// So many rows after the last may be looked at.
-const SPARE_ROWS: usize = 32;
+pub const LONGEST_KEY: usize = 4 * WORD;
 /// The positions whose entries are asked for before any of them is read.
 const BURST: usize = 128;
 const LEAST_BITS: u32 = 8;
-
-/// A distance less one, so that no link leads to its own position. One that leads nowhere is harmless.
-pub type Link = u32;
-
-/// The links of some positions, which are numbered in order.
-#[derive(Default)]
-pub struct Links {
-    /// For each position the links of the short keys, and then the number of the first anchor from there on.
-    rows: Pages<[u32; SHORT_KEYS + 1]>,
-    /// For each anchor those of the long keys.
-    anchor_rows: Pages<[Link; LONG_KEYS]>,
-    pub positions: usize,
-    anchors: usize,
-}
-
-impl Links {
-    pub fn memory(positions: usize) -> usize {
-        (positions.min(MOST_POSITIONS) + SPARE_ROWS) * (KEYS + 1) * size_of::<u32>()
-    }
-
-    /// Makes room for so many positions, or for `MOST_POSITIONS`.
-    pub fn prepare(&mut self, positions: usize) -> Result<(), OutOfMemory> {
-        self.rows.grow(positions.min(MOST_POSITIONS) + SPARE_ROWS)?;
-        self.anchor_rows.grow(self.rows.len())
-    }
-
-    pub fn capacity(&self) -> usize {
-        self.rows.len() - SPARE_ROWS
-    }
-
-    pub fn clear(&mut self) {
-        (self.positions, self.anchors) = (0, 0);
-    }
-
-    #[inline(always)]
-    pub fn row(&self, number: usize) -> [Link; KEYS] {
-        let [short] = self.short_rows(number);
-        let long = self.long_row(short);
-        let ([a, b, c, _], [d, e]) = (*short, long);
-        [a, b, c, d, e]
-    }
-
-    #[inline(always)]
-    pub fn short_rows<const COUNT: usize>(&self, number: usize) -> &[[u32; SHORT_KEYS + 1]; COUNT] {
-        self.rows.get(number..).and_then(<[_]>::first_chunk).unwrap_or(&[[0; SHORT_KEYS + 1]; COUNT])
-    }
-
-    #[inline(always)]
-    pub fn long_row(&self, short: &[u32; SHORT_KEYS + 1]) -> [Link; LONG_KEYS] {
-        self.anchor_rows[short[SHORT_KEYS] as usize]
-    }
-
-    /// Starts loading the sixteen rows from `number` on.
-    #[inline(always)]
-    pub fn prefetch(&self, number: usize) {
-        (0..4).for_each(|line| prefetch(&self.rows, number + 4 * line));
-    }
-}
 
 /// For each key, the latest position of each hash. Every link is checked before use, so stale entries do no harm.
 pub struct Tables {
@@ -91,6 +30,24 @@ struct Burst {
     anchors: usize,
     offsets: [u8; BURST],
     anchor_entries: [[u32; LONG_KEYS]; BURST],
+}
+
+impl Burst {
+    const EMPTY: Self = Self {
+        first: 0,
+        len: 0,
+        entries: [[0; SHORT_KEYS + 1]; BURST],
+        anchors: 0,
+        offsets: [0; BURST],
+        anchor_entries: [[0; LONG_KEYS]; BURST],
+    };
+}
+
+/// What an entry held.
+pub struct Saved {
+    key: u8,
+    entry: u32,
+    position: u32,
 }
 
 impl Tables {
@@ -135,29 +92,12 @@ impl Tables {
         pieces: impl Iterator<Item = Range<usize>>,
         mut out: Option<&mut Links>,
     ) {
-        const EMPTY: Burst = Burst {
-            first: 0,
-            len: 0,
-            entries: [[0; SHORT_KEYS + 1]; BURST],
-            anchors: 0,
-            offsets: [0; BURST],
-            anchor_entries: [[0; LONG_KEYS]; BURST],
-        };
-        let mut bursts = [EMPTY; 2];
+        let mut bursts = [Burst::EMPTY; 2];
         let [mut next, mut waiting] = bursts.each_mut();
         for piece in pieces {
             for start in piece.clone().step_by(BURST) {
-                (next.first, next.len) = (origin.wrapping_add(start as u32), BURST.min(piece.end - start));
-                let mut padded;
-                let bytes = match text[start..].first_chunk() {
-                    Some(bytes) => bytes,
-                    None => {
-                        padded = [0; BURST + LONGEST_KEY];
-                        padded[..text.len() - start].copy_from_slice(&text[start..]);
-                        &padded
-                    }
-                };
-                self.hash(bytes, next);
+                next.first = origin.wrapping_add(start as u32);
+                self.hash(&text[start..], piece.end - start, next);
                 self.link(waiting, out.as_deref_mut());
                 std::mem::swap(&mut next, &mut waiting);
             }
@@ -165,8 +105,44 @@ impl Tables {
         self.link(waiting, out);
     }
 
+    /// The entries that entering `pieces` of `text` would change, as they are now.
+    pub fn save(&self, text: &[u8], pieces: &[Range<usize>]) -> Vec<Saved> {
+        let (mut burst, mut saved) = (Burst::EMPTY, Vec::new());
+        let mut save = |key: usize, entry: u32| {
+            saved.push(Saved { key: key as u8, entry, position: self.latest[key][entry as usize] })
+        };
+        for (start, end) in pieces.iter().flat_map(|piece| piece.clone().step_by(BURST).map(|start| (start, piece.end)))
+        {
+            self.hash(&text[start..], end - start, &mut burst);
+            for entries in &burst.entries[..burst.len] {
+                (0..SHORT_KEYS).for_each(|key| save(key, entries[key]));
+            }
+            for entries in &burst.anchor_entries[..burst.anchors] {
+                (0..LONG_KEYS).for_each(|key| save(SHORT_KEYS + key, entries[key]));
+            }
+        }
+        saved
+    }
+
+    pub fn restore(&mut self, saved: Vec<Saved>) {
+        for Saved { key, entry, position } in saved {
+            self.latest[usize::from(key)][entry as usize] = position;
+        }
+    }
+
+    /// Makes `burst` that of the first positions of `text`, at most `len`.
     #[inline(always)]
-    fn hash(&self, bytes: &[u8; BURST + LONGEST_KEY], burst: &mut Burst) {
+    fn hash(&self, text: &[u8], len: usize, burst: &mut Burst) {
+        let mut padded;
+        let bytes = match text.first_chunk() {
+            Some(bytes) => bytes,
+            None => {
+                padded = [0; BURST + LONGEST_KEY];
+                padded[..text.len()].copy_from_slice(text);
+                &padded
+            }
+        };
+        burst.len = BURST.min(len);
         let word = |start: usize| bytes[start..].first_chunk().map_or(0, |word| u64::from_le_bytes(*word));
         let tables = self.latest.each_ref().map(|table| &table[..]);
         let shifts = tables.map(|table| u64::BITS - table.len().ilog2());
