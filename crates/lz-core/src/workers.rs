@@ -2,6 +2,7 @@
 
 use std::num::NonZero;
 use std::sync::Mutex;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
@@ -59,6 +60,66 @@ impl Workers {
         }
     }
 
+    /// Like [`Workers::beside`], and then passes the items to `in_turn` one at a time and in order.
+    ///
+    /// Any thread that ends a task does that for all the items that are ready, unless another is at it already.
+    pub(crate) fn beside_in_turn<R, T: Send>(
+        &self,
+        here: impl FnOnce() -> R,
+        items: &mut [T],
+        task: impl Fn(&mut T) + Sync,
+        in_turn: impl FnMut(&mut T) + Send,
+    ) -> R {
+        let ready: Vec<Mutex<Option<&mut T>>> = items.iter().map(|_| Mutex::default()).collect();
+        let turns = Mutex::new((0, in_turn));
+        let take_turns = || {
+            let Ok(mut turns) = turns.try_lock() else { return };
+            while let Some(item) = ready.get(turns.0).and_then(|slot| slot.lock().ok()?.take()) {
+                (turns.1)(item);
+                turns.0 += 1;
+            }
+        };
+        let outcome = self.beside(here, items.iter_mut().zip(&ready), |(item, slot)| {
+            task(item);
+            if let Ok(mut slot) = slot.lock() {
+                *slot = Some(item);
+            }
+            take_turns();
+        });
+        // An item may have become ready just as the thread that took turns found none.
+        take_turns();
+        outcome
+    }
+
+    /// Runs `task` on every item, and gives the results to `take` in order, on the calling thread and between its tasks.
+    ///
+    /// After a failure of `take`, no more tasks are started.
+    pub fn map_in_order<T: Sync, U: Send, E>(
+        &self,
+        items: &[T],
+        task: impl Fn(&T) -> U + Sync,
+        mut take: impl FnMut(&T, U) -> Result<(), E>,
+    ) -> Result<(), E> {
+        let (started, mut taken) = (AtomicUsize::new(0), 0);
+        let results: Vec<Mutex<Option<U>>> = items.iter().map(|_| Mutex::default()).collect();
+        let run_one = || {
+            let index = started.fetch_add(1, Relaxed);
+            let result = task(items.get(index)?);
+            *results[index].lock().ok()? = Some(result);
+            Some(())
+        };
+        let mut take_ready = || {
+            while let Some(result) = results.get(taken).and_then(|slot| slot.lock().ok()?.take()) {
+                take(&items[taken], result).inspect_err(|_| started.store(items.len(), Relaxed))?;
+                taken += 1;
+            }
+            Ok(())
+        };
+        let here = || std::iter::from_fn(run_one).try_for_each(|()| take_ready());
+        self.beside(here, 1..self.count(), |_| while run_one().is_some() {})?;
+        take_ready()
+    }
+
     /// Starts `task` in the pool and does not wait for it. The calling thread alone runs it at once.
     pub fn spawn(&self, task: impl FnOnce() + Send + 'static) {
         match &self.pool {
@@ -90,5 +151,27 @@ impl Workers {
             _ => run_once(&other).and(None),
         });
         results.swap_remove(0).expect("the first thread has run its task")
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn turns_and_results_come_in_order_on_any_number_of_threads() {
+        for (threads, len) in [1, 2, 5].into_iter().flat_map(|threads| [0, 1, 300].map(|len| (threads, len))) {
+            let (workers, mut items, mut seen) = (Workers::new(threads), Vec::from_iter(0..len), Vec::new());
+            workers.beside_in_turn(|| (), &mut items, |item| *item *= 2, |item| seen.push(*item));
+            assert!(seen.drain(..).eq((0..len).map(|item| 2 * item)));
+
+            let outcome = workers.map_in_order(
+                &items,
+                |item| item / 2,
+                |_, half| (half < 200).then(|| seen.push(half)).ok_or(half),
+            );
+            assert!(seen.into_iter().eq(0..len.min(200)));
+            assert_eq!(outcome, if len > 200 { Err(200) } else { Ok(()) });
+        }
     }
 }

@@ -1,7 +1,7 @@
 //! Long repeats at any distance, found at hashing speed.
 //!
 //! A table maps the bytes before each anchor to their latest occurrence, and each hit is extended both ways. Only the
-//! table is updated by one thread; the rest works on chunks of a fixed size, so the threads do not change the result.
+//! table is updated in order; the rest works on chunks of a fixed size, so the threads do not change the result.
 
 use std::ops::Range;
 
@@ -28,7 +28,7 @@ struct Chunk {
     is_self_similar: bool,
 }
 
-/// Finds the long repeats of a stream, a batch at a time: [`pick`](Self::pick), [`link`](Self::link), and then, unless
+/// Finds the long repeats of a stream, a batch at a time: [`link`](Self::link), and then, unless
 /// the batch is only to serve as a source, [`extend`](Self::extend).
 #[derive(Debug)]
 pub struct LongRepeats {
@@ -79,8 +79,17 @@ impl LongRepeats {
         (self.last_distance, self.is_open) = (distance, true);
     }
 
-    /// Picks the anchors of `text[batch]`. The calling thread runs `first` before it joins in.
-    pub fn pick<R>(&mut self, text: &[u8], batch: Range<usize>, workers: &Workers, first: impl FnOnce() -> R) -> R {
+    /// Picks the anchors of `text[batch]` and enters them in the table. The calling thread runs `first` before it joins in.
+    ///
+    /// The text starts `base` bytes into the stream, which `is_last` says that the batch ends.
+    pub fn link<R>(
+        &mut self,
+        (text, base): (&[u8], u64),
+        batch: Range<usize>,
+        is_last: bool,
+        workers: &Workers,
+        first: impl FnOnce() -> R,
+    ) -> Result<R, OutOfMemory> {
         self.chunks.resize_with(batch.len().div_ceil(CHUNK), Chunk::default);
         for (chunk, start) in self.chunks.iter_mut().zip(batch.clone().step_by(CHUNK)) {
             chunk.range = start..batch.end.min(start + CHUNK);
@@ -92,19 +101,16 @@ impl LongRepeats {
         }
         // A longer key passes over near sources that match only briefly.
         let key_len = if self.min_len >= 2 * KEY_LEN { 2 * KEY_LEN } else { KEY_LEN };
-        let pick = |chunk: &mut Chunk| anchors::pick(text, chunk.range.clone(), key_len, &mut chunk.anchors);
-        workers.beside(first, self.chunks.iter_mut(), pick)
-    }
-
-    /// Enters the anchors in the table. Their text starts `base` bytes into the stream, which `is_last` may end.
-    pub fn link(&mut self, base: u64, is_last: bool) -> Result<(), OutOfMemory> {
-        self.table.expect(self.chunks.iter().map(|chunk| chunk.anchors.len()).sum(), is_last)?;
         self.base = base;
-        for chunk in &mut self.chunks {
-            self.missed.note(base, &chunk.anchors);
-            self.table.link(base, &mut chunk.anchors);
-        }
-        Ok(())
+        let mut room = None;
+        let pick = |chunk: &mut Chunk| anchors::pick(text, chunk.range.clone(), key_len, &mut chunk.anchors);
+        let outcome = workers.beside_in_turn(first, &mut self.chunks, pick, |chunk| {
+            if room.get_or_insert_with(|| self.table.expect(batch.len().div_ceil(SPACING), is_last)).is_ok() {
+                self.missed.note(base, &chunk.anchors);
+                self.table.link(base, &mut chunk.anchors);
+            }
+        });
+        room.unwrap_or(Ok(())).map(|()| outcome)
     }
 
     /// The repeats of the batch, in order and without overlap. One that goes on past the batch is cut there, and its
@@ -208,8 +214,8 @@ mod tests {
         let (mut finder, workers) = (LongRepeats::new(min_len, retention), Workers::new(threads));
         let (mut repeats, mut covered) = (Vec::<Repeat>::new(), 0);
         for start in (0..text.len()).step_by(BATCH) {
-            finder.pick(text, start..text.len().min(start + BATCH), &workers, || ());
-            finder.link(0, text.len() <= start + BATCH).unwrap();
+            let batch = start..text.len().min(start + BATCH);
+            finder.link((text, 0), batch, text.len() <= start + BATCH, &workers, || ()).unwrap();
             for repeat in finder.extend(text, || text, &workers) {
                 match repeats.last_mut() {
                     Some(last) if (last.end(), last.distance) == (start, repeat.distance) => last.len += repeat.len,

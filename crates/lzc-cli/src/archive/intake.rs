@@ -110,8 +110,7 @@ impl Intake {
                 reading.fill(&mut room[..len])?;
                 Ok(self.stage.learn(&room[..len])?)
             };
-            self.finder.pick(view.text, self.searched..view.text.len(), workers, read)?;
-            self.finder.link(view.base(), false)?;
+            self.finder.link((view.text, view.base()), self.searched..view.text.len(), false, workers, read)??;
             self.searched = view.text.len();
             self.history.advance(len);
         }
@@ -160,8 +159,8 @@ impl Intake {
             let run = Repeat { start: batch.start, len: batch.len(), distance: 1 };
             return Ok(((batch, vec![run]), fill()));
         }
-        let outcome = self.finder.pick(view.text, batch.clone(), workers, fill);
-        self.finder.link(view.base(), is_last && batch.end == view.text.len())?;
+        let is_last = is_last && batch.end == view.text.len();
+        let outcome = self.finder.link((view.text, view.base()), batch.clone(), is_last, workers, fill)?;
         let repeats = self.finder.extend(view.text, || view.reader(), workers);
         view.check().map(|()| ((batch, repeats), outcome))
     }

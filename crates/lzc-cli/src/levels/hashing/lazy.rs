@@ -56,7 +56,9 @@ impl<const WAYS: usize> LazyParser<'_, WAYS> {
         let mut prices = LiteralPrices::default();
         while position < limit {
             let (mut best, prices) = (self.search(position), prices.at(text, position));
-            if best.len * prices.literal as usize <= (best.bits + COPY_BITS) * BIT as usize + prices.run as usize {
+            if best.len * prices.literal as usize
+                <= (best.bits + COPY_BITS) * BIT as usize + prices.of_run(position - covered) as usize
+            {
                 position += MAX_STRIDE.min(1 + ((position - covered) >> PATIENCE_BITS));
                 continue;
             }

@@ -5,15 +5,13 @@ use crate::codes::fitted::{BIT, histogram_of, total_price};
 /// The price is measured anew after this many bytes, on a sample of this many.
 const STRETCH: usize = 32 << 10;
 const SAMPLE: usize = 512;
-
-/// Literals that are cheaper than this come in long runs.
-const CHEAP: u32 = 4 * BIT;
+/// Text with less entropy than this has few letters. Its literals are so cheap that they come in long runs.
+const FEW_LETTERS: u32 = 3 * BIT;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct LiteralPrices {
     pub literal: u32,
-    /// What a copy costs more because it ends a long run of them.
-    pub run: u32,
+    pub has_few_letters: bool,
     valid_until: usize,
 }
 
@@ -22,19 +20,32 @@ impl LiteralPrices {
     #[inline(always)]
     pub fn at(&mut self, text: &[u8], position: usize) -> Self {
         if position >= self.valid_until {
-            self.measure(text, position);
+            *self = Self::measured(text, position);
         }
         *self
     }
 
+    /// What it costs a copy more to say where the `run` of literals before it ends.
+    #[inline(always)]
+    pub fn of_run(self, run: usize) -> u32 {
+        if self.has_few_letters { (run.max(64).ilog2() + 2) * BIT } else { 0 }
+    }
+
     #[inline(never)]
-    fn measure(&mut self, text: &[u8], position: usize) {
+    fn measured(text: &[u8], position: usize) -> Self {
         let sample = &text[position..text.len().min(position + SAMPLE)];
         let histogram = histogram_of(sample.iter().copied());
-        let literal = ((total_price(histogram) / sample.len() as u64) as u32).max(2 * BIT);
-        // Tables of numbers have a low entropy too, but their zeros go into copies and leave dear literals.
-        let is_text = histogram[0] == 0;
-        let run = if is_text { 4 * CHEAP.saturating_sub(literal) } else { 0 };
-        *self = Self { literal, run, valid_until: position + STRETCH };
+        let entropy = (total_price(histogram) / sample.len() as u64) as u32;
+        // Padding and tables of numbers have a low entropy too, but their commonest byte goes into copies.
+        let is_even = histogram.iter().all(|&count| count as usize <= sample.len() / 5 * 3);
+        let has_few_letters = entropy < FEW_LETTERS && is_even && histogram[0] == 0;
+        Self { literal: entropy.max(2 * BIT), has_few_letters, valid_until: position + STRETCH }
     }
+}
+
+/// Whether most of `text` has few letters. Short keys then tell its positions apart too little.
+pub(super) fn has_few_letters(text: &[u8]) -> bool {
+    const SAMPLES: usize = 5;
+    let starts = (0..text.len()).step_by(text.len().div_ceil(SAMPLES).max(1));
+    2 * starts.filter(|&start| LiteralPrices::measured(text, start).has_few_letters).count() > SAMPLES
 }

@@ -15,12 +15,13 @@ use lz_core::Phase;
 use lz_core::internal::{OutOfMemory, Pages, Repeat, touch};
 
 use assignment::Assignment;
+use literals::has_few_letters;
 
 use super::backlog::{Backlog, Step};
 use super::coder::Coder;
 use super::frame::Frame;
 use super::job::{Due, Job};
-use super::packer::{Packed, Packer};
+use super::packer::Packer;
 use super::recipe::Recipe;
 use super::table::Hashing;
 use crate::codes::Code;
@@ -30,8 +31,11 @@ use crate::ledger::{Needs, Share};
 
 /// The most text in one step, however little of it is new.
 const LONGEST_STEP: usize = 64 << 20;
+
 /// How many steps each thread gets between two visits to the caller. More would even out their times, and delay output.
-const STEPS_PER_THREAD: usize = 4;
+fn steps_per_thread(effort: Hashing) -> usize {
+    ((8 << 20) / effort.step).max(4)
+}
 
 /// The sweep is blind to the end of a text and to short matches. On less than this, that matters and its speed does not.
 const SHORTEST_SWEPT: usize = 16 << 10;
@@ -52,7 +56,9 @@ impl Tables {
         packer: &mut Packer,
     ) -> Result<(), OutOfMemory> {
         let sources = packer.position().saturating_sub(if frame.exits().is_some() { 0 } else { effort.primed })..end;
-        let (is_swept, tables) = (is_swept(effort, sources.len()), self.emptied(entries(effort, sources.len()))?);
+        let is_swept =
+            effort.ways == 1 && sources.len() >= SHORTEST_SWEPT && !has_few_letters(&view.text[packer.position()..end]);
+        let tables = self.emptied(if is_swept { sweep::SLOTS } else { finder::entries(effort, sources.len()) })?;
         let assignment = Assignment { view, sources, repeats, frame, effort };
         match effort.ways {
             _ if is_swept => sweep::parse(assignment, &mut tables.as_chunks_mut().0[0], packer),
@@ -75,16 +81,8 @@ impl Tables {
     }
 }
 
-fn is_swept(effort: Hashing, len: usize) -> bool {
-    effort.ways == 1 && len >= SHORTEST_SWEPT
-}
-
-fn entries(effort: Hashing, len: usize) -> usize {
-    if is_swept(effort, len) { sweep::SLOTS } else { finder::entries(effort, len) }
-}
-
 fn table_memory(effort: Hashing, len: usize) -> usize {
-    entries(effort, len) * size_of::<u32>()
+    finder::entries(effort, len).max(if len >= SHORTEST_SWEPT { sweep::SLOTS } else { 0 }) * size_of::<u32>()
 }
 
 /// More memory only lets a level use more threads.
@@ -104,7 +102,7 @@ pub(super) fn most_memory(effort: Hashing, code: Code, new: usize, threads: impl
     if new <= effort.step {
         return Packer::memory(code, new) + table_memory(effort, new) + new;
     }
-    threads().min(new.div_ceil(effort.step)) * thread_memory(effort, code, STEPS_PER_THREAD)
+    threads().min(new.div_ceil(effort.step)) * thread_memory(effort, code, steps_per_thread(effort))
 }
 
 /// What another level takes more while it has data that does not compress parsed here: the tables, and buffers that hold
@@ -134,7 +132,7 @@ impl HashingLevel {
     ) -> Result<(), EncodeError> {
         let threads = job.workers.count();
         let fits = |&steps: &usize| threads * thread_memory(self.effort, recipe.code(), steps) <= job.memory;
-        let round = threads * (2..=STEPS_PER_THREAD).rev().find(fits).unwrap_or(1);
+        let round = threads * (2..=steps_per_thread(self.effort)).rev().find(fits).unwrap_or(1);
         let is_overdue = due.includes(backlog.range().start);
         let frame_size = Frame::size(&recipe.options);
         let cut = if frame_size.is_some() { Backlog::cut_frame } else { Backlog::cut };
@@ -155,22 +153,22 @@ impl HashingLevel {
 
     fn compress_waiting(&mut self, recipe: &Recipe, job: &mut Job) -> Result<(), EncodeError> {
         let (view, effort, steps) = (job.view, self.effort, std::mem::take(&mut self.waiting));
-        let mut results: Vec<Result<Packed, OutOfMemory>> = steps.iter().map(|_| Ok(Packed::default())).collect();
-        job.workers.for_each(steps.iter().zip(&mut results), |(step, result)| {
+        let compress = |step: &Step| {
             let idle = self.idle.lock().ok().and_then(|mut idle| idle.pop());
             let (mut tables, coder) = idle.unwrap_or_else(|| (Tables::default(), Coder::of(recipe)));
             let mut packer = Packer::new(view, step.range.start, coder, recipe);
             let parsed = tables.parse(view, step.range.end, &step.repeats, &step.frame, effort, &mut packer);
-            *result = parsed.and_then(|()| packer.finish());
+            let packed = parsed.and_then(|()| packer.finish());
             // An adaptive coder has learnt from its step.
             if let (coder @ Coder::Streams(_), Ok(mut idle)) = (packer.into_coder(), self.idle.lock()) {
                 idle.push((tables, coder));
             }
-        });
-        for (step, packed) in steps.into_iter().zip(results) {
+            packed
+        };
+        job.workers.map_in_order(&steps, compress, |step, packed| {
             (job.emit)(packed?)?;
-            (job.progress)(Phase::Parsing, step.range, 1.0);
-        }
-        Ok(())
+            (job.progress)(Phase::Parsing, step.range.clone(), 1.0);
+            Ok(())
+        })
     }
 }

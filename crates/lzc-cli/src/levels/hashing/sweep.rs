@@ -158,7 +158,7 @@ impl Sweep<'_> {
                 let span = position..next_repeat.min(limit).min(position + if run < PATIENCE { SPAN } else { GLANCE });
                 let (prices, quarters) =
                     (prices.at(self.text, position), |price| (price * QUARTERS as u32 / BIT) as i16);
-                let (literal_price, copy_price) = (quarters(prices.literal), COPY_PRICE + quarters(prices.run));
+                let (literal_price, copy_price) = (quarters(prices.literal), COPY_PRICE + quarters(prices.of_run(run)));
                 self.table.look_up(cpu, span.clone(), matches);
                 self.mark(span.len(), next_repeat - position, [literal_price, copy_price], matches);
                 self.choose(cpu, span.clone(), literal_price, matches, packer);
