@@ -58,7 +58,7 @@ pub use lz_core::{
 pub use lzc_cli::{
     AppendError, Appender, ArchiveReader, Code, DEFAULT_MEMORY, Damage, DecodeError, DecodeOptions, Decoder,
     EncodeError, EncodeProgress, Encoder, Entry, Fingerprint, HistoryError, MAGIC, MIN_MEMORY, Options, OptionsError,
-    Plan, Reference, Summary, Ways, compress, decompress,
+    Plan, Reference, StreamCounts, Summary, Ways, compress, decompress,
 };
 
 #[cfg(doctest)]

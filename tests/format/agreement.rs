@@ -98,3 +98,17 @@ fn the_longest_payload_is_accepted() {
         assert_restores(&archive, None, &input, &mut Features::default(), case);
     }
 }
+
+#[test]
+fn the_encoder_s_example_has_the_records_of_its_page() {
+    let (page, input) = (include_str!("../../docs/encoder.md"), include_bytes!("../../docs/example.fa"));
+    let archive = compress(input, &options(6, Code::Auto));
+    let mut rest = &archive[..];
+    for row in page.split_once("| bytes | starts with |").unwrap().1.lines().skip(2).take_while(|row| !row.is_empty()) {
+        let cells: Vec<_> = row.split('|').map(|cell| cell.trim_matches([' ', '`'])).collect();
+        let start: Vec<_> = cells[2].split(' ').map(|byte| u8::from_str_radix(byte, 16).unwrap()).collect();
+        assert!(rest.split_off(..cells[1].parse().unwrap()).unwrap().starts_with(&start), "{row}");
+    }
+    assert!(rest.is_empty() && page.contains(&format!("That makes {} bytes", archive.len())));
+    assert_restores(&archive, None, input, &mut Features::default(), "the example");
+}

@@ -2,7 +2,7 @@
 
 use super::verb::Verb;
 
-pub const ABOUT: &str = "Compress repetitive data, make patches, or compute an exact LZ77 parse";
+pub const ABOUT: &str = "Compress repetitive data, keep versions, make patches, or compute an exact LZ77 parse";
 
 pub const DESCRIPTION: &str = "\
 lzc compresses FILE to FILE.lzc and keeps FILE. With no FILE, or with -, it goes from \
@@ -18,6 +18,8 @@ pub const EXAMPLES: &str = "  \
   lzc -d data.tar.lzc               get data.tar back
   tar -I 'lzc -9' -cf a.tar.lzc a   archive a directory, as small as can be
   lzc --patch-from v1.tar v2.tar    store only what is new in v2.tar
+  lzc --append-to all.lzc v3.tar    keep one more version in all.lzc
+  lzc -d --entry v3.tar all.lzc     get that one back
   lzc ./test                        a file that is named like a command";
 
 pub fn about(verb: Verb) -> &'static str {
@@ -40,6 +42,7 @@ pub fn examples(verb: Verb) -> &'static str {
         }
         Verb::Decompress => {
             "  lzc decompress -o copy a.lzc      restore under another name\n  \
+               lzc decompress --range 1G:4K a    4 KiB of it, without the rest\n  \
                lzc decompress -cf * | grep x     read archives and plain files alike"
         }
         Verb::Test => "  lzc test -r backups               check every archive under backups",
@@ -53,7 +56,7 @@ pub fn examples(verb: Verb) -> &'static str {
     }
 }
 
-pub const MANUAL_SECTIONS: [(&str, &str); 5] = [
+pub const MANUAL_SECTIONS: [(&str, &str); 6] = [
     (
         "MEMORY",
         "--memory caps the peak resident size. Repeats are found within a window that slides over the input. It is about \
@@ -70,6 +73,13 @@ pub const MANUAL_SECTIONS: [(&str, &str); 5] = [
          failure or a signal leaves no partial file. No file is replaced without -f, and the input never is. --rm spares \
          links, FIFOs, devices and a file that changed while it was read. Decompression leaves holes for zeros, unless \
          --no-sparse is given.",
+    ),
+    (
+        "STORES AND PARTS",
+        "--append-to adds its inputs to an archive as named entries, together or not at all, and never rewrites what was \
+         stored. A crash may leave a torn tail, which the next append cuts off. All versions depend on the first. --entry, \
+         --range and --region read a part of any archive to standard output, quickest if it was made with --seekable. A \
+         part has no checksum of its own, but every record that it is made from is checked.",
     ),
     (
         "ENVIRONMENT",
