@@ -64,6 +64,12 @@ pub fn for_each_case(mut check: impl FnMut(Case)) {
     for code in [Code::Fitted, Code::Adaptive] {
         case(&far(23), None, 1, code, NO_LIMITS);
     }
+    let strands = test_texts::contigs(1, 30_000);
+    let ends_with_a_run = [&strands[..12_000], b">last\r\n", &wrapped(&dna(600), 60, "\r\n")].concat();
+    for (level, limits) in [1, 6, 9].into_iter().flat_map(|level| [(level, NO_LIMITS), (level, (9000, 700, None))]) {
+        case(&strands, None, level, Code::Auto, limits);
+        case(&strands[12_000..], Some(&ends_with_a_run), level, Code::Auto, limits);
+    }
     case(&alphabets(200, 200, 6), None, 3, Code::Fitted, NO_LIMITS);
     case(&[&b">a record\n"[..], &wrapped(&dna(1000), 60, "\n")].concat().repeat(3), None, 1, Code::Auto, NO_LIMITS);
     case(&noise(500).repeat(3), None, 1, Code::Auto, (u64::MAX, usize::MAX, Some(500)));

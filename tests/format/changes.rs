@@ -130,6 +130,18 @@ fn the_decoders_agree_on_changed_stores() {
 }
 
 #[test]
+fn the_decoders_agree_on_changed_turns_and_edits_to_the_reference() {
+    let mut trials = Trials::default();
+    for (name, archive) in golden(2, &["reference-lines", "strands", "turns"]) {
+        trials.run(&archive, 1000, &name);
+    }
+    trials.assert_at_least(200, 15);
+    for rule in ["a turn starts within its block", "the line ends lie within the reference"] {
+        assert!(trials.rules.contains(rule), "{rule}");
+    }
+}
+
+#[test]
 fn the_decoders_agree_on_changed_archives_of_version_1() {
     let mut trials = Trials::default();
     for (name, archive) in golden(1, &["blocks", "crafted", "empty", "gamma", "stored", "windows"]) {

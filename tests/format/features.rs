@@ -104,6 +104,16 @@ const OF_VERSION_2: &[(&str, RangeInclusive<usize>)] = &[
     // Appended members.
     ("appended member depends on nothing", 0..=1),
     ("reach is all that was left", 0..=1),
+    // Turns.
+    ("record with several turns", 0..=1),
+    ("bytes before a turn", 0..=1),
+    ("turn of 1 MiB", 0..=1),
+    ("blocks that a turn passes", 0..=2),
+    ("the most runs wait for a turn", 0..=1),
+    // The line ends of a reference.
+    ("the reference loses a line end", 0..=1),
+    ("the reference loses its last byte", 0..=1),
+    ("run of CRLF in the reference", 0..=1),
     // Packets.
     ("record with several packets", 0..=1),
     ("bytes before a packet", 0..=1),

@@ -47,6 +47,7 @@ fn reference_for(name: &str) -> Option<&'static [u8]> {
     match name {
         "reference-missing" => None,
         "patch-of-nothing" => Some(&[]),
+        "patch-strands" => Some(include_bytes!("golden/v2/strands.plain")),
         _ => Some(REFERENCE),
     }
 }
@@ -73,6 +74,9 @@ fn contents(version: u8, name: &str) -> Vec<u8> {
         "patch-of-nothing" => text(300),
         "stored" => noise(300),
         "terse" => text(600),
+        "turns-limits" => {
+            [[b"T\n".repeat(1 << 14), vec![b'T'; 15 << 14]].concat().repeat(4), vec![b'T'; 1 << 14]].concat()
+        }
         "versions" => [noise(300), text(900), noise(300), rearranged(REFERENCE, 3000), text(900)].concat(),
         "whole-window" => b"abababa".to_vec(),
         _ => plain(version),
@@ -81,7 +85,7 @@ fn contents(version: u8, name: &str) -> Vec<u8> {
 
 pub fn good(version: u8) -> Vec<Good> {
     let archives = archives(&directory(version));
-    assert_eq!(archives.len(), if version == 1 { 15 } else { 34 }, "the number of archives of version {version}");
+    assert_eq!(archives.len(), if version == 1 { 15 } else { 39 }, "the number of archives of version {version}");
     let good = |(name, archive): (String, _)| Good {
         reference: reference_for(&name),
         bytes: contents(version, &name),

@@ -1,4 +1,4 @@
-//! format.md, "Line ends".
+//! format-transforms.md, "Line ends".
 
 use super::bits::Bits;
 use super::{Result, must};
@@ -6,12 +6,16 @@ use crate::features::Features;
 
 const SUM: &str = "the line ends add up to the record's size";
 
-/// Each line end, and how many bytes of the block's text come before it.
-pub struct LineEnds(Vec<(usize, &'static [u8])>);
+pub struct LineEnds {
+    /// Each line end, and how many bytes of the block's text come before it.
+    ends: Vec<(usize, &'static [u8])>,
+    /// That number for the last of each run.
+    pub lasts: Vec<usize>,
+}
 
 impl LineEnds {
     pub fn read(payload: &[u8], size: usize, seen: &mut Features) -> Result<Self> {
-        let (mut bits, mut ends, mut bytes) = (Bits::new(payload), Vec::new(), 0);
+        let (mut bits, mut ends, mut lasts, mut bytes) = (Bits::new(payload), Vec::new(), Vec::new(), 0);
         let runs = bits.delta()?;
         must(runs <= 1 << 14, "there are at most 2^14 runs of line ends")?;
         let (mut last, mut width, mut crlf) = (0, 1, false);
@@ -35,21 +39,22 @@ impl LineEnds {
                 last = first + i * width;
                 ends.push((last, end));
             }
+            lasts.push(last);
         }
         bits.end("the payload ends after the runs")?;
         must(bytes == size, SUM)?;
         seen.note("record with the most runs and line ends", (runs, size) == (1 << 14, 1 << 20));
-        Ok(Self(ends))
+        Ok(Self { ends, lasts })
     }
 
     pub fn last(&self) -> usize {
-        self.0[self.0.len() - 1].0
+        self.lasts[self.lasts.len() - 1]
     }
 
     pub fn put_into(&self, text: &[u8]) -> Result<Vec<u8>> {
         must(self.last() <= text.len(), "the last line end lies within the block")?;
         let (mut bytes, mut given) = (Vec::new(), 0);
-        for &(after, end) in &self.0 {
+        for &(after, end) in &self.ends {
             bytes.extend(&text[given..after]);
             bytes.extend(end);
             given = after;

@@ -24,6 +24,11 @@ impl<'a> Member<'a> {
         Self { bytes, block: 0..0, seen, version, window, reference_size, model: None, previous_kind: 0 }
     }
 
+    /// No block has come yet.
+    pub fn replace_reference(&mut self, text: Vec<u8>) {
+        (self.reference_size, self.bytes) = (text.len(), text);
+    }
+
     pub fn text_size(&self) -> usize {
         self.bytes.len() - self.reference_size
     }

@@ -3,12 +3,14 @@
 use twox_hash::XxHash3_64;
 
 use super::line_ends::LineEnds;
-use super::packets::Packets;
-use super::{Forerunner, Input, Member, Result, WRONG_CHECKSUM, appended, crc32, must};
+use super::undo::{Records, Undo};
+use super::{Forerunner, Input, Member, Result, WRONG_CHECKSUM, appended, crc32, must, reference_lines, turns};
 use crate::features::Features;
 
 /// What a record of kind 6 has for its size.
 const PACKETS: usize = 80;
+const TURNS: usize = 84;
+const REFERENCE_LINES: usize = 85;
 
 /// Decodes a member from after its version.
 pub fn decode(
@@ -33,7 +35,7 @@ pub fn decode(
     };
 
     let (mut member, start) = (Member::new(2, window, reference, seen), out.len());
-    let phrases = records(input, &mut member, out)?;
+    let phrases = records(input, &mut member, is_patch, out)?;
     must(phrases <= member.text_size(), "the phrases are at most the bytes of text")?;
     member.seen.note("empty member", member.text_size() == 0);
     member.seen.note("member longer than its window", member.text_size() > window);
@@ -54,38 +56,55 @@ fn matching_reference<'a>(input: &mut Input, reference: Option<&'a [u8]>, seen: 
 }
 
 /// Reads up to the trailer's checksum, and gives the number of phrases.
-fn records(input: &mut Input, member: &mut Member, out: &mut Vec<u8>) -> Result<usize> {
-    let (mut line_ends, mut last_block_had_line_ends) = (None::<LineEnds>, false);
-    let (mut packets, mut packets_payload) = (Packets::default(), None);
+fn records(input: &mut Input, member: &mut Member, is_patch: bool, out: &mut Vec<u8>) -> Result<usize> {
+    let (mut undo, mut records, mut last_block_had_line_ends) = (Undo::default(), Records::default(), false);
+    // The size of the latest record on the reference, while another may follow.
+    let mut on_reference = is_patch.then_some(0);
     loop {
         let head = input.head(member.seen)?;
         let (kind, size, payload_size) = (head.kind, head.a, head.b);
-        must(kind != 7 && (kind != 6 || size == PACKETS), "the kinds 6 and 7 do not occur")?;
-        must(line_ends.is_none() || matches!(kind, 1..=3 | 5), "a block comes next after line ends")?;
-        must(packets_payload.is_none() || matches!(kind, 1..=5), "a block comes after a transform's record")?;
-        match kind {
-            0 => return packets.end().map(|()| head.joined()),
-            1..=3 | 5 => must((1..=1 << 22).contains(&size), "a block's size is from 1 to 2^22")?,
-            4 => must(size <= 1 << 20, "the size of line ends is at most 2^20")?,
+        let is_known = kind != 7 && (kind != 6 || [PACKETS, TURNS, REFERENCE_LINES].contains(&size));
+        must(is_known, "neither kind 7 nor an unknown size of kind 6 occurs")?;
+        must(records.line_ends.is_none() || matches!(kind, 1..=3 | 5), "a block comes next after line ends")?;
+        let is_in_order = match (kind, size) {
+            (1..=5, _) => true,
+            (6, TURNS) => records.turns.is_none(),
+            _ => records.packets.is_none() && records.turns.is_none(),
+        };
+        must(is_in_order, "a block comes after a transform's record")?;
+        let latest_on_reference = on_reference.take();
+        match (kind, size) {
+            (0, _) => return undo.end().map(|()| head.joined()),
+            (1..=3 | 5, _) => must((1..=1 << 22).contains(&size), "a block's size is from 1 to 2^22")?,
+            (4, _) => must(size <= 1 << 20, "the size of line ends is at most 2^20")?,
+            (6, REFERENCE_LINES) => {
+                let is_first = latest_on_reference.is_some_and(|latest| latest < size);
+                must(is_first, "the reference's records come first in a patch, by rising size")?;
+                on_reference = Some(size);
+            }
             _ => {}
         }
         must(payload_size <= 1 << 21, "a payload's size is at most 2^21")?;
         let payload = input.bytes(payload_size)?;
         input.check()?;
-        match kind {
-            1..=3 | 5 => {
-                let (text, has_line_ends) = (member.decode_block(kind, size, payload)?, line_ends.is_some());
-                let bytes = line_ends.as_ref().map_or(Ok(text.to_vec()), |line_ends| line_ends.put_into(text))?;
-                if let Some(line_ends) = line_ends.take() {
+        match (kind, size) {
+            (1..=3 | 5, _) => {
+                let text = member.decode_block(kind, size, payload)?.to_vec();
+                if let Some(line_ends) = &records.line_ends {
                     member.seen.note("line ends in a block of kind", kind);
                     member.seen.note("line end at a block's end", line_ends.last() == size);
                     member.seen.note("line ends in two blocks in a row", last_block_had_line_ends);
                 }
-                packets.put(packets_payload.take(), &bytes, out, member.seen)?;
-                last_block_had_line_ends = has_line_ends;
+                last_block_had_line_ends = records.line_ends.is_some();
+                undo.put(&text, std::mem::take(&mut records), out, member.seen)?;
             }
-            4 => line_ends = Some(LineEnds::read(payload, size, member.seen)?),
-            6 => packets_payload = Some(payload),
+            (4, _) => records.line_ends = Some(LineEnds::read(payload, size, member.seen)?),
+            (6, PACKETS) => records.packets = Some(payload.to_vec()),
+            (6, TURNS) => records.turns = Some(turns::read(payload, member.seen)?),
+            (6, REFERENCE_LINES) => {
+                let text = reference_lines::take_out(payload, &member.bytes, member.seen)?;
+                member.replace_reference(text);
+            }
             _ => {
                 member.seen.note("skipped kind", kind);
                 member.seen.note("skipped record is empty", payload.is_empty());
