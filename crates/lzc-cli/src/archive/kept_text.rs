@@ -103,6 +103,8 @@ impl KeptText {
     /// Adds a block of `size` bytes with its `edits`. The caller must write all of it, and then [`check`](Self::check).
     pub fn append(&mut self, size: usize, edits: &Edits) -> Result<Cursor<'_>, DecodeError> {
         self.ledger.allows(self.own_len() + size as u64)?;
+        let window = if self.reference_len() > 0 { u64::MAX } else { self.ledger.extent.window };
+        DecodeError::check_reach(window.min(self.history.len() + size as u64))?;
         self.history.backing.note_edits(self.history.position() - self.history.backing.pinned().end, edits);
         Ok(self.history.append(size)?)
     }
