@@ -10,9 +10,13 @@ fn main() -> Result<(), RangeError> {
     let show = |Point { x, y }| println!("  {y} at {}:{:02}", x / 100, x % 100);
 
     println!("The highest price up to 105 between 9:15 and 11:00:");
-    index.predecessor(915..=1100, 105).into_iter().for_each(show);
+    if let Some(trade) = index.predecessor(915..=1100, 105) {
+        show(trade);
+    }
     println!("The lowest price from 105 on, after 10:00:");
-    index.successor(1000.., 105).into_iter().for_each(show);
+    if let Some(trade) = index.successor(1000.., 105) {
+        show(trade);
+    }
     println!("Prices from 100 to 105, in order of time:");
     index.report_by_x(.., 100..=105).for_each(show);
     println!("The three highest prices before noon:");

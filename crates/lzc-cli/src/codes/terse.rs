@@ -149,7 +149,7 @@ pub(crate) fn write(block: &Block) -> Vec<u8> {
     writer.payload
 }
 
-struct Reader<'a> {
+struct TerseReader<'a> {
     interval: Interval,
     payload: &'a [u8],
     /// How many bytes are settled, and the four after them.
@@ -157,7 +157,7 @@ struct Reader<'a> {
     code: u32,
 }
 
-impl Channel for Reader<'_> {
+impl Channel for TerseReader<'_> {
     fn bit(&mut self, counts: &mut Counts, _: bool) -> bool {
         let middle = self.interval.middle(*counts);
         let bit = self.code > middle;
@@ -193,7 +193,7 @@ pub(super) fn read_phrases(
     mut take: impl FnMut(Coded) -> Result<(), Damage>,
 ) -> Result<(), Damage> {
     let code = u32::from_be_bytes(std::array::from_fn(|index| payload.get(index).copied().unwrap_or(0)));
-    let (mut reader, mut model) = (Reader { interval: Interval::WHOLE, payload, settled: 0, code }, Model::new());
+    let (mut reader, mut model) = (TerseReader { interval: Interval::WHOLE, payload, settled: 0, code }, Model::new());
     let mut done = 0;
     while done < size && reader.settled < payload.len() {
         if !model.is_copy(&mut reader, false) {

@@ -62,7 +62,7 @@ fn read_phrases<const CORRECTS: bool>(
     coded: &[u8],
     cursor: &mut impl Destination,
 ) -> Result<(), Damage> {
-    let mut reader = Reader { tables: model.tables.learner(cpu), coder: RangeDecoder::new(coded) };
+    let mut reader = AdaptiveReader { tables: model.tables.learner(cpu), coder: RangeDecoder::new(coded) };
     let (mut state, mut pair, mut next_cached, mut joints) = (model.state, 0, 0, Joints::default());
     model.coded = model.coded.wrapping_add(cursor.remaining());
     while cursor.remaining() > 0 {
@@ -112,7 +112,7 @@ fn correct(guesses: &Guesses, rank: usize, cursor: &mut impl Destination) -> Res
 /// Reads and makes a copy that follows the bytes `pair`, and returns the pair after it.
 #[inline(always)]
 fn read_copy(
-    reader: &mut Reader,
+    reader: &mut AdaptiveReader,
     kind: usize,
     state: &mut State,
     pair: usize,
@@ -137,12 +137,12 @@ fn byte_at(cursor: &mut impl Destination, distance: usize) -> usize {
     cursor.byte_at(distance).map_or(0, usize::from)
 }
 
-struct Reader<'a> {
+struct AdaptiveReader<'a> {
     tables: Learner<'a>,
     coder: RangeDecoder<'a>,
 }
 
-impl Reader<'_> {
+impl AdaptiveReader<'_> {
     #[inline(always)]
     fn symbol(&mut self, distribution: &Distribution) -> usize {
         let symbol = distribution.symbol_at(self.tables.predictor().cpu, self.coder.peek(PRECISION));
@@ -152,7 +152,7 @@ impl Reader<'_> {
     }
 }
 
-impl Channel for Reader<'_> {
+impl Channel for AdaptiveReader<'_> {
     #[inline(always)]
     fn single(&mut self, cell: usize, _: usize) -> usize {
         let symbol = self.symbol(&self.tables.predictor().single(cell));
