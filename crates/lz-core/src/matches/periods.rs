@@ -1,13 +1,14 @@
 //! Longer sources for a text that repeats itself at every scale, such as the Fibonacci and Thue-Morse words.
 //!
 //! There every anchor was last seen a moment ago, and that source soon ends. But the distances that hold longer are sums
-//! of those that held before. With these as candidates, the repeats grow about as fast as those of the exact parse.
+//! of those that held before, and of how long they held. With these as candidates, the repeats grow about as fast as those
+//! of the exact parse.
 
 use std::collections::VecDeque;
 use std::ops::Range;
 
 use super::Past;
-use super::anchors::Anchor;
+use super::anchors::{Anchor, GAPS};
 use super::repeat::{Repeat, push_over};
 
 /// A link of up to this many bytes is near.
@@ -20,13 +21,16 @@ const MOST_TRIES: usize = 256;
 
 /// Whether nearly all of these linked anchors have near sources, at distances that keep changing.
 pub(super) fn is_self_similar(anchors: &[Anchor]) -> bool {
-    anchors.iter().filter(|anchor| !(1..=NEAR).contains(&anchor.link)).nth(anchors.len() / 16).is_none()
+    // A text of few different keys may have no anchors but those at the longest gap, which meet their like only by chance.
+    let span = anchors.first().zip(anchors.last()).map_or(0, |(first, last)| last.position - first.position);
+    let (near, one_in) = if span > anchors.len() * GAPS.end / 2 { (u64::MAX, 4) } else { (NEAR, 16) };
+    anchors.iter().filter(|anchor| !(1..=near).contains(&anchor.link)).nth(anchors.len() / one_in).is_none()
         && anchors.array_windows().filter(|[one, next]| one.link != next.link).count() > anchors.len() / 8
 }
 
 #[derive(Debug, Default)]
 pub(super) struct Periods {
-    /// The distances of the latest repeats in such text, latest first.
+    /// The distances and lengths of the latest repeats in such text, latest first.
     distances: VecDeque<usize>,
     /// The bytes that must pass to make up for the tries so far.
     debt: usize,
@@ -62,6 +66,8 @@ impl Periods {
             if let Some(best) = found.filter(|found| found.len >= min_len).max_by_key(worth) {
                 push_over(repeats, best, min_len);
                 self.debt = self.debt.saturating_sub(best.end() - covered);
+                // Where the last repeat ended, the text may well have looked as it does where this one ends.
+                self.remember(best.end() - covered);
                 self.remember(best.distance);
             }
         }
