@@ -88,7 +88,8 @@ impl<P: Pricing, M: Matches> Searcher<P, M> {
         let Self { segment: Segment { range, skipped, matches }, search, parsed } = self;
         let sequences = &mut parsed.sequences;
         search.parse(task, range.clone(), matches, sequences);
-        let was_misled = P::LEARNS && short_copies::teach_literals(task, range.start, sequences, &mut *search.prices);
+        let has_trial = P::LEARNS && (!has_learnt || short_copies::is_due(task, range));
+        let was_misled = has_trial && short_copies::teach_literals(task, range.start, sequences, &mut *search.prices);
         // The first segment has no prices to start from but those of a first parse.
         if was_misled || !has_learnt && range.len() >= task.effort.shortest_rehearsed {
             search.parse(task, range.clone(), matches, sequences);

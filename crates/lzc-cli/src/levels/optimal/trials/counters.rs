@@ -73,22 +73,23 @@ fn counting_pieces(view: View, range: Range<usize>, sequences: &[Sequence]) -> V
             }
             let piece = start..piece_end(start).min(range.end);
             start = piece.end;
-            pieces.extend(record_len(view, piece.start).map(|record| (piece, record)));
+            pieces
+                .extend(record_len(&view.text[..range.end], piece.start, view.window()).map(|record| (piece, record)));
         }
     }
     pieces
 }
 
 /// The length of the records at `start`, if most bytes that differ from the record before do so as they did there.
-fn record_len(view: View, start: usize) -> Option<usize> {
+fn record_len(text: &[u8], start: usize, window: usize) -> Option<usize> {
     #[inline(always)]
     fn steps<const LEN: usize>(bytes: &[u8], record: usize) -> impl Iterator<Item = (u8, u8)> {
         let back = |records: usize| &bytes[2 * LONGEST_RECORD - records * record..][..LEN];
         let triples = back(0).iter().zip(back(1)).zip(back(2));
         triples.map(|((now, last), before)| (now.wrapping_sub(*last), last.wrapping_sub(*before)))
     }
-    let bytes = view.text.get(start.checked_sub(2 * LONGEST_RECORD)?..start + SAMPLE)?;
-    (2..=LONGEST_RECORD.min(view.window())).find(|&record| {
+    let bytes = text.get(start.checked_sub(2 * LONGEST_RECORD)?..start + SAMPLE)?;
+    (2..=LONGEST_RECORD.min(window)).find(|&record| {
         let count = |sum: u8, (step, last): (u8, u8)| sum + u8::from(step != last);
         steps::<GLANCE>(bytes, record).fold(0, count) <= GLANCE as u8 / 4 && {
             let (changed, steady) =

@@ -3,6 +3,8 @@
 //! A parse that starts with dear literals may take such copies for every changed number, and so never learn that a
 //! digit costs three bits, or that the distance before goes on after it.
 
+use std::ops::Range;
+
 use lz_core::internal::{Cpu, Past};
 
 use super::sequences::{append, price};
@@ -13,8 +15,16 @@ use crate::levels::optimal::task::Task;
 /// The sequences by which a segment is judged, and the fewest that say anything.
 const SAMPLE: usize = 256;
 const LEAST_SAMPLE: usize = 32;
+/// Prices that have learnt get a trial once in this many bytes, which keeps its time out of sight.
+const INTERVAL: u64 = 256 << 10;
 /// The trial must save one bit in this many, since the segment is then searched again.
 const LEAST_SHARE: u64 = 16;
+
+/// Whether the segment `range` is one of those that get a trial.
+pub(in crate::levels::optimal) fn is_due(task: &Task, range: &Range<usize>) -> bool {
+    let interval = |position: usize| (task.view.base() + position as u64) / INTERVAL;
+    interval(range.start) != interval(range.end)
+}
 
 /// If the `sequences` from `start` on do better without their short copies, shows `prices` that parse and says so.
 pub(in crate::levels::optimal) fn teach_literals<P: Pricing>(
