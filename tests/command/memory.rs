@@ -77,6 +77,7 @@ fn the_plan_says_what_will_be_taken() {
         let said = String::from_utf8(sandbox.read("said")).unwrap();
         let figure = said.split_once("takes up to ").and_then(|(_, rest)| rest.split_once(" MiB of a budget of 1 GiB"));
         let promised: f64 = figure.unwrap().0.parse().unwrap();
+        // The plan allows each of eight searches a copy for every two bytes and an adaptive model: 50 MiB, mostly untouched.
         assert!(peak <= promised && promised <= 2.0 * peak + 64.0, "{peak} MiB; {said}");
     }
 }
