@@ -56,7 +56,7 @@ fn in_data_that_does_not_compress_repeats_and_text_are_still_found() {
     let text = [&noise[..], &words, &random(6, 200_000), &noise[1000..301_000], &random(7, 100_000)].concat();
     for level in 1..=9 {
         let alone = size(&words, level);
-        // Level 1 has one table for the literals of a block, so there the text's share it with the noise.
+        // Level 1 spends no time on moving the borders between its tables, so the text's literals share one with noise.
         let excess = if level == 1 { alone / 4 } else { alone / 10 };
         assert!(size(&text, level) < 700_000 + alone + excess, "level {level}");
     }
@@ -129,4 +129,16 @@ fn changed_numbers_are_literals_even_where_other_rows_have_them() {
         rows[row].1 = rng.u32(..100_000);
     }
     assert_never_rises(&[6, 8, 9].map(|level| patch_size(&old, &dump(&rows), level)), 103);
+}
+
+#[test]
+fn on_dna_level_9_is_no_larger_than_level_8() {
+    // Too long for -9 to try -8 as well. Each base depends a little on the one before, as in a genome.
+    let (mut rng, mut base) = (fastrand::Rng::with_seed(4), 0);
+    let next = |_| {
+        base = if rng.u8(..6) == 0 { base } else { rng.usize(..4) };
+        b"ACGT"[base]
+    };
+    let text: Vec<u8> = (0..2_200_000).map(next).collect();
+    assert_never_rises(&[8, 9].map(|level| size(&text, level)), 100);
 }

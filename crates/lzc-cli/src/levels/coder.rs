@@ -15,8 +15,8 @@ const LONGEST_TERSE: usize = 1536;
 /// With so many literals to a copy, streams are tried beside the adaptive code, which takes nine bits for a random byte
 /// until it has seen megabytes. With fewer they would hardly ever win.
 const LITERALS_PER_COPY: usize = 16;
-/// There the adaptive code must also save a byte in this many literals, for it decodes them many times more slowly.
-const LITERALS_PER_BYTE_SAVED: usize = 128;
+/// There the adaptive code must also save one byte in this many, for it decodes literals many times more slowly.
+const LEAST_SHARE_SAVED: usize = 256;
 /// They are also tried if no more than one copy in this many changes the distance. Their tables can make a symbol free.
 const COPIES_PER_DISTANCE: usize = 64;
 
@@ -59,14 +59,12 @@ impl Coder {
         let (kind, payload) = match self {
             Self::Streams(streams) => streams_or_terse(streams, block),
             Self::Adaptive(adaptive, streams) => {
-                let literals = block.literals();
-                let is_mostly_literals = literals >= LITERALS_PER_COPY * block.sequences.len();
+                let is_mostly_literals = block.literals() >= LITERALS_PER_COPY * block.sequences.len();
                 let changes = block.sequences.array_windows().filter(|[one, next]| one.distance != next.distance);
                 let is_steady = changes.count() < block.sequences.len() / COPIES_PER_DISTANCE;
-                let margin = if is_mostly_literals { literals / LITERALS_PER_BYTE_SAVED } else { 0 };
                 let streams = streams.as_mut().filter(|_| is_mostly_literals || is_steady);
                 let fitted = streams.map(|streams| streams.write(block));
-                let to_beat = fitted.map_or(limit, |fitted| fitted.len().saturating_sub(margin).min(limit));
+                let to_beat = fitted.map_or(limit, |fitted| limit.min(fitted.len() - fitted.len() / LEAST_SHARE_SAVED));
                 match (adaptive.write(block, past, to_beat)?, fitted) {
                     (payload, Some(fitted)) if payload.len() >= to_beat => (Kind::Streams, fitted.into()),
                     (payload, _) => (Kind::Adaptive, payload.into()),
