@@ -45,6 +45,8 @@ pub(crate) trait Pricing: Send + Sync + Sized {
 
     /// Whether what a phrase costs depends on the others.
     const LEARNS: bool = false;
+    /// Whether it depends so little on the phrases just before that one way to each position will do.
+    const ONE_WAY_SUFFICES: bool = false;
 
     fn try_clone(&self) -> Result<Self, OutOfMemory>;
 

@@ -23,7 +23,8 @@ pub struct Options {
     pub level: u32,
     /// How the parse is written.
     pub code: Code,
-    /// The engine of the exact parse, on which levels 4 to 7 are built.
+    /// The engine of the exact parse, on which level 7 is built. So are levels 4 to 6, unless this is `Auto` and the code
+    /// is the fitted one.
     pub engine: Engine,
     /// The method of level 7.
     pub rightmost_method: RightmostMethod,

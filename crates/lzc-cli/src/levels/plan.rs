@@ -42,8 +42,9 @@ impl Plan {
     pub fn new(options: &Options, input_len: Option<u64>) -> Result<Self, OptionsError> {
         let level = Level::numbered(options.level).ok_or(OptionsError::Level { level: options.level })?;
         options.check()?;
-        // An engine that is named is used, and the Elias codes hold the exact parse.
-        let level = if options.engine != Engine::Auto || options.is_elias() { level.on_exact_parse() } else { level };
+        // The Elias codes hold the exact parse, and the adaptive code's search does better with its phrases.
+        let is_exact = options.engine != Engine::Auto || options.is_elias() || options.code == Code::Adaptive;
+        let level = if is_exact { level.on_exact_parse() } else { level };
         let recipe = Recipe { options: options.clone(), level };
         let ledger = Ledger::new(limits(&recipe), needs(&recipe));
         if ledger.uses_disk && options.spool_directory.is_none() {

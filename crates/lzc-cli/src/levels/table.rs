@@ -108,7 +108,7 @@ const fn narrow(
     (slack, lead): (u32, u32),
     set_aside: SetAside,
 ) -> Level {
-    let search = Search { refresh: 2048, shortest_rehearsed: 8 * KIB, longest_cut: 0, slack, lead };
+    let search = Search { refresh: 2048, shortest_rehearsed: 8 * KIB, longest_cut: 8, slack, lead };
     let sorting = Sorting { candidates, search, set_aside, context: 1 };
     Level { parser: Parser::Sorting(sorting), code: Code::Auto, fitting_rounds, rival: Some(1), stand_in: Some(3) }
 }

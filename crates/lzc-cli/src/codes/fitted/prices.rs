@@ -68,6 +68,7 @@ impl Pricing for FittedPrices {
     type State = State;
 
     const LEARNS: bool = true;
+    const ONE_WAY_SUFFICES: bool = true;
 
     fn try_clone(&self) -> Result<Self, OutOfMemory> {
         Ok(self.clone())

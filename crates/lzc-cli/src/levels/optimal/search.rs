@@ -102,7 +102,7 @@ impl<P: Pricing> Search<P> {
             sources.pass_repeats(position);
             sources.long_copies.clear();
             let (repeats, prices, edges) = (sources.repeats, (cpu, &*self.prices, effort), &mut self.edges);
-            let searched = if M::IS_THOROUGH {
+            let searched = if M::IS_THOROUGH || !P::ONE_WAY_SUFFICES {
                 let (wide, positions) = (self.wide.get_or_insert_with(Wide::new), Wide::<P>::MOST_POSITIONS);
                 wide.search(prices, (position, state), positions.min(end - position), sources, edges)
             } else {

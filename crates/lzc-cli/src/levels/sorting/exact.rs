@@ -1,4 +1,4 @@
-//! The candidates of level 7, and of levels 4 to 6 if an engine is named: the phrases of the exact parse, and near matches.
+//! The candidates of level 7, and of levels 4 to 6 if the options ask for them: the phrases of the exact parse, and near matches.
 //!
 //! The greedy parse has the fewest phrases, but the longest copy is often not the cheapest. So each phrase, with what it
 //! matches before its start too, is a candidate from every position that it covers.
