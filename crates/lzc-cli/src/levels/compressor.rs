@@ -15,10 +15,10 @@ use super::table::{Level, Parser};
 use crate::codes::Code;
 use crate::format::EncodeError;
 
-/// Up to this many bytes, an input is also tried at its level's rival. On more, that would seldom win.
+/// Up to this many bytes, an input is also tried at a lower level. On more, that would seldom win.
 const SHORT_INPUT: usize = 2 << 20;
 
-/// Up to this many, a level gives way to its stand-in: prices and models would seldom earn back their learning.
+/// Up to this many, a level gives way to a lower one: prices and models would seldom earn back their learning.
 const TINY_INPUT: usize = 8 << 10;
 
 pub(crate) struct Compressor {
@@ -67,15 +67,19 @@ impl Compressor {
     pub fn finish(&mut self, job: &mut Job) -> Result<(), EncodeError> {
         let is_within =
             |len| self.is_untouched && self.recipe.options.code == Code::Auto && self.backlog.range().len() <= len;
-        if let Some(stand_in) =
-            self.recipe.level.stand_in().filter(|_| is_within(TINY_INPUT) && self.recipe.options.reference.is_none())
+        if let Some(lower) = self
+            .recipe
+            .level
+            .for_tiny_input()
+            .filter(|_| is_within(TINY_INPUT) && self.recipe.options.reference.is_none())
         {
-            return self.at(stand_in).finish(job);
+            return self.at(lower).finish(job);
         }
-        let Some(rival) = self.recipe.level.rival.and_then(Level::numbered).filter(|_| is_within(SHORT_INPUT)) else {
+        let Some(lower) = self.recipe.level.also_tried.and_then(Level::numbered).filter(|_| is_within(SHORT_INPUT))
+        else {
             return self.advance(job, Due::All);
         };
-        let theirs = collect(job, 0.0, |job| self.at(rival).finish(job))?;
+        let theirs = collect(job, 0.0, |job| self.at(lower).finish(job))?;
         let ours = collect(job, 0.5, |job| self.advance(job, Due::All))?;
         let size = |blocks: &[Packed]| blocks.iter().map(Packed::size).sum::<usize>();
         if size(&theirs) < size(&ours) { theirs } else { ours }.into_iter().try_for_each(&mut job.emit)

@@ -12,9 +12,9 @@ pub(super) struct Level {
     /// How hard the fitted code looks for good tables.
     pub fitting_rounds: usize,
     /// The level that is tried too on a short input, where this one's prices or model have little time to learn.
-    pub rival: Option<u32>,
+    pub also_tried: Option<u32>,
     /// The level that takes this one's place on a tiny input, where it does as well in half the time.
-    stand_in: Option<u32>,
+    for_tiny_input: Option<u32>,
 }
 
 /// How a level finds its phrases between the long repeats.
@@ -99,7 +99,7 @@ pub(super) struct SetAside {
 }
 
 const fn hashing(fitting_rounds: usize, hashing: Hashing) -> Level {
-    Level { parser: Parser::Hashing(hashing), code: Code::Auto, fitting_rounds, rival: None, stand_in: None }
+    Level { parser: Parser::Hashing(hashing), code: Code::Auto, fitting_rounds, also_tried: None, for_tiny_input: None }
 }
 
 const fn narrow(
@@ -110,14 +110,20 @@ const fn narrow(
 ) -> Level {
     let search = Search { refresh: 2048, shortest_rehearsed: 8 * KIB, longest_cut: 8, slack, lead };
     let sorting = Sorting { candidates, search, set_aside, context: 1 };
-    Level { parser: Parser::Sorting(sorting), code: Code::Auto, fitting_rounds, rival: Some(1), stand_in: Some(3) }
+    Level {
+        parser: Parser::Sorting(sorting),
+        code: Code::Auto,
+        fitting_rounds,
+        also_tried: Some(1),
+        for_tiny_input: Some(3),
+    }
 }
 
-const fn nearest(code: Code, rival: u32, stand_in: Option<u32>) -> Level {
+const fn nearest(code: Code, also_tried: u32, for_tiny_input: Option<u32>) -> Level {
     let search = Search { refresh: 256, shortest_rehearsed: 8 * KIB, longest_cut: 16, slack: 4, lead: 0 };
     let set_aside = SetAside { sought: 64, longer_than: 288, head: 32, tail: 256 };
     let sorting = Sorting { candidates: Candidates::Nearest, search, set_aside, context: 4 };
-    Level { parser: Parser::Sorting(sorting), code, fitting_rounds: 8, rival: Some(rival), stand_in }
+    Level { parser: Parser::Sorting(sorting), code, fitting_rounds: 8, also_tried: Some(also_tried), for_tiny_input }
 }
 
 const KIB: usize = 1 << 10;
@@ -146,8 +152,8 @@ impl Level {
     }
 
     /// What takes this level's place on a tiny input. It still has to beat the quickest level.
-    pub fn stand_in(self) -> Option<Self> {
-        Some(Self { rival: Some(1), ..Self::numbered(self.stand_in?)? })
+    pub fn for_tiny_input(self) -> Option<Self> {
+        Some(Self { also_tried: Some(1), ..Self::numbered(self.for_tiny_input?)? })
     }
 
     /// The same level with the phrases of the exact parse in place of links.

@@ -63,7 +63,7 @@ impl AnsWriter {
                     states[lane] = next_states[listed as usize % NEXT_STATES].into();
                 },
             );
-            // Without contexts, any bytes may stand in for them.
+            // Without contexts, any bytes will do.
             let contexts = contexts.map_or(symbols, |contexts| &contexts[index * stretch..][..symbols.len()]);
             let ((turns, rest), (turn_contexts, rest_contexts)) =
                 (symbols.as_chunks::<STATES>(), contexts.as_chunks::<STATES>());
