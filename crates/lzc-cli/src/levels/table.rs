@@ -132,7 +132,7 @@ const MIB: usize = 1 << 20;
 #[rustfmt::skip]
 const LEVELS: [Level; 9] = [
     hashing(0, Hashing { ways: 1, table_bits: 16, step: MIB, primed: 96 * KIB, copy_tail: 64, good_enough: 7 }),
-    hashing(2, Hashing { ways: 2, table_bits: 18, step: 3 * MIB, primed: 512 * KIB, copy_tail: 256, good_enough: 16 }),
+    hashing(2, Hashing { ways: 2, table_bits: 18, step: 3 * MIB, primed: 512 * KIB, copy_tail: 256, good_enough: 32 }),
     hashing(2, Hashing { ways: 8, table_bits: 20, step: 4 * MIB, primed: 2 * MIB, copy_tail: 4096, good_enough: 32 }),
     narrow(1, Candidates::Linked(Linking::new(20, 6), Exact { rightmost: false, step: 4 * MIB, depth: 1 }),
         (1, 8), SetAside { sought: 32, longer_than: 64, head: 8, tail: 16 }),

@@ -16,7 +16,7 @@ use crate::levels::table::Hashing;
 /// Roughly the bits of a copy beside those of its distance.
 const COPY_BITS: usize = 7;
 /// What the match at the next byte must gain more, for the literal that it leaves. Less makes the parse lazier and slower.
-const DELAY_BITS: isize = 3;
+const DELAY_BITS: isize = 1;
 /// The stride between searches grows by one for each 2^this bytes without a match.
 const PATIENCE_BITS: u32 = 6;
 /// The longest stride.
