@@ -20,7 +20,9 @@ mod records;
 mod round_trip;
 mod steps;
 mod stores;
+mod strands;
 mod window;
+mod wrapped_patches;
 
 use std::fs::File;
 use std::io::Write;

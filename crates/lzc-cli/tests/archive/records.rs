@@ -6,6 +6,10 @@ pub const STORED: u8 = 1;
 pub const STREAMS: u8 = 2;
 pub const ADAPTIVE: u8 = 3;
 pub const LINES: u8 = 4;
+const TRANSFORM: u8 = 6;
+/// The subtypes of that kind.
+pub const TURNS: u32 = 84;
+pub const REFERENCE_LINES: u32 = 85;
 
 #[derive(Debug)]
 pub struct Record {
@@ -39,5 +43,9 @@ pub fn records(archive: &[u8]) -> Vec<Record> {
 }
 
 pub fn blocks(archive: &[u8]) -> Vec<Record> {
-    records(archive).into_iter().filter(|record| record.kind != LINES).collect()
+    records(archive).into_iter().filter(|record| ![LINES, TRANSFORM].contains(&record.kind)).collect()
+}
+
+pub fn transforms(archive: &[u8]) -> Vec<u32> {
+    records(archive).iter().filter(|record| record.kind == TRANSFORM).map(|record| record.size).collect()
 }
