@@ -4,11 +4,11 @@ use std::ops::Range;
 
 use lz_core::internal::{LongRepeats, Repeat, Retention, Workers};
 
-use crate::format::{Failure, Fingerprint, next_check};
-use crate::history::{Backing, History, Reference, TemporarySpace, is_zeros};
+use crate::format::{Failure, Fingerprint, HistoryError, next_check};
+use crate::history::{Backing, History, Inflated, Reference, TemporarySpace, is_zeros};
 use crate::ledger::Ledger;
 use crate::levels::Plan;
-use crate::transforms::{Edits, Packet, ReferenceEdits, Stage};
+use crate::transforms::{Edits, Packet, ReadOnce, ReferenceEdits, Stage, choose_streams};
 
 /// The room that the first read is offered. It doubles up to a batch, so that a small input costs little.
 const FIRST_ROOM: usize = 8 << 10;
@@ -62,10 +62,16 @@ impl Intake {
         let mut edits = ReferenceEdits::default();
         let Some(mut reference) = plan.options().reference.clone() else { return Ok(edits) };
         if plan.options().inflate {
-            reference = edits.choose_streams(&reference, self.free_memory(), self.history.backing.space(), workers)?;
+            edits.streams = choose_streams(&reference, self.free_memory(), workers)?;
         }
-        let text = self.stage.prepare(&reference, head, &mut edits)?;
-        let backing = self.history.backing.with_reference(text);
+        if !edits.streams.is_empty() {
+            let mut inflated = Inflated::new(0, self.history.backing.space());
+            let (fingerprint, soundness) = reference.inflate_into(&mut inflated, &edits.streams)?;
+            soundness.map_err(|_| HistoryError::ReferenceChanged)?;
+            reference = reference.inflated(inflated, fingerprint);
+        }
+        edits.lines = self.stage.choose_lines(&reference, head)?;
+        let backing = self.history.backing.with_reference(reference.without(&edits.lines));
         (self.finder, self.history) = (finder_for(plan, &backing), History::new(self.ledger.extent, backing));
         Ok(edits)
     }

@@ -7,7 +7,7 @@ use super::decode_options::DecodeOptions;
 use crate::format::{DECODER_MEMORY, Damage, DecodeError, Fingerprint, Header, MAX_WINDOW};
 use crate::history::{Backing, Cursor, History, InPlace, Inflated, Reference, TemporarySpace};
 use crate::ledger::DecoderLedger;
-use crate::transforms::{Edits, ReferenceEdits, inflate_streams};
+use crate::transforms::{Edits, ReferenceEdits};
 
 /// No text leaves the buffer before a member has this much.
 const LEAST_READ_BACK: u64 = 1 << 20;
@@ -71,7 +71,7 @@ impl KeptText {
             let limit = self.options.memory.unwrap_or(u64::MAX);
             let room = limit.saturating_sub(DECODER_MEMORY) / if self.space.is_some() { INFLATED_SHARE } else { 1 };
             let mut inflated = Inflated::new(room, self.space.clone());
-            let (found, soundness) = inflate_streams(&reference, &edits.streams, &mut inflated)?;
+            let (found, soundness) = reference.inflate_into(&mut inflated, &edits.streams)?;
             if found != expected {
                 return Err(is_wrong);
             }
@@ -81,7 +81,8 @@ impl KeptText {
             }
             reference = reference.inflated(inflated, found);
         }
-        edits.text_of(&reference).map_err(|damage| damage.at(offset))
+        edits.check_lines(reference.size()).map_err(|damage| damage.at(offset))?;
+        Ok(reference.without(&edits.lines))
     }
 
     /// Starts a member with no bound on its window, whose copies may also start in the last `reach` bytes before it.

@@ -12,7 +12,7 @@ use super::overflow::{Overflow, Place};
 use super::reference::Reference;
 use super::temporary::TemporarySpace;
 use crate::format::{Failure, Fingerprint, HistoryError};
-use crate::transforms::Edits;
+use crate::transforms::{Edits, ReadAt};
 
 /// A read of the file costs about what it costs to keep a page in memory. After this many reads more than there are pages,
 /// the file is of no more use, unless it spares a spool.

@@ -7,6 +7,7 @@ use xxhash_rust::xxh3::Xxh3Default;
 
 use super::temporary::{TemporaryFile, TemporarySpace};
 use crate::format::{Failure, HistoryError};
+use crate::transforms::KeepInflated;
 
 /// So much is written to a file at a time.
 const WRITE: usize = 256 << 10;
@@ -29,30 +30,6 @@ impl Inflated {
     pub fn new(room: u64, space: Option<TemporarySpace>) -> Self {
         let (held, stretches, rest_hasher) = (Vec::new(), Vec::new(), Xxh3Default::new());
         Self { held, file: None, space, room, contents_len: 0, stretches, rest_len: 0, rest_hasher }
-    }
-
-    pub fn add_contents(&mut self, bytes: &[u8]) -> Result<(), Failure> {
-        self.contents_len += bytes.len() as u64;
-        if self.contents_len > self.room {
-            let Some(space) = &self.space else { return Ok(()) };
-            if self.held.len() + bytes.len() > WRITE {
-                let file = self.file.get_or_insert_with(|| space.file());
-                file.write_at(file.len(), &std::mem::take(&mut self.held))?;
-                return Ok(file.write_at(file.len(), bytes)?);
-            }
-        }
-        self.held.try_reserve(bytes.len()).map_err(|_| OutOfMemory { bytes: self.held.len() + bytes.len() })?;
-        self.held.extend_from_slice(bytes);
-        Ok(())
-    }
-
-    /// Adds `bytes`, which lie at `offset` in the original.
-    pub fn add_rest(&mut self, offset: u64, bytes: &[u8]) {
-        if self.stretches.last().is_none_or(|[before, start]| start + (self.rest_len - before) != offset) {
-            self.stretches.push([self.rest_len, offset]);
-        }
-        self.rest_len += bytes.len() as u64;
-        self.rest_hasher.update(bytes);
     }
 
     /// The memory that the contents take, or would.
@@ -101,5 +78,30 @@ impl Inflated {
             offset += piece.len() as u64;
         }
         Ok(())
+    }
+}
+
+impl KeepInflated for Inflated {
+    fn add_contents(&mut self, bytes: &[u8]) -> Result<(), Failure> {
+        self.contents_len += bytes.len() as u64;
+        if self.contents_len > self.room {
+            let Some(space) = &self.space else { return Ok(()) };
+            if self.held.len() + bytes.len() > WRITE {
+                let file = self.file.get_or_insert_with(|| space.file());
+                file.write_at(file.len(), &std::mem::take(&mut self.held))?;
+                return Ok(file.write_at(file.len(), bytes)?);
+            }
+        }
+        self.held.try_reserve(bytes.len()).map_err(|_| OutOfMemory { bytes: self.held.len() + bytes.len() })?;
+        self.held.extend_from_slice(bytes);
+        Ok(())
+    }
+
+    fn add_rest(&mut self, offset: u64, bytes: &[u8]) {
+        if self.stretches.last().is_none_or(|[before, start]| start + (self.rest_len - before) != offset) {
+            self.stretches.push([self.rest_len, offset]);
+        }
+        self.rest_len += bytes.len() as u64;
+        self.rest_hasher.update(bytes);
     }
 }

@@ -35,7 +35,6 @@ pub(crate) use inflated::Inflated;
 pub(crate) use laps::History;
 pub(crate) use overflow::OVERFLOW_SLACK;
 pub(crate) use reader::{Reader, View};
-pub(crate) use reference::Reading;
 pub use reference::Reference;
 pub(crate) use shelf::Shelf;
 pub(crate) use temporary::TemporarySpace;

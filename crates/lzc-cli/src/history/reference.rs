@@ -14,8 +14,8 @@ use super::inflated::Inflated;
 use super::positioned::read_at;
 use super::shelf::Shelf;
 use super::temporary::TemporaryFile;
-use crate::format::{Fingerprint, HistoryError, LineRun, MAX_WINDOW};
-use crate::transforms::Map;
+use crate::format::{Damage, Failure, Fingerprint, HistoryError, LineRun, MAX_WINDOW};
+use crate::transforms::{Map, ReadAt, ReadOnce, inflate_streams};
 
 /// The old data that a patch is made against, and applied to. A file of any size is read in place.
 ///
@@ -100,6 +100,17 @@ impl Reference {
         Self { data: Arc::new(data), lines: None, survey: Arc::default(), shelf: Arc::default() }
     }
 
+    /// Fills `inflated`, with a stream after each of the `gaps`. Returns the fingerprint, and whether all were there.
+    pub(crate) fn inflate_into(
+        &self,
+        inflated: &mut Inflated,
+        gaps: &[u64],
+    ) -> Result<(Fingerprint, Result<(), Damage>), Failure> {
+        let mut reading = self.reading();
+        let soundness = inflate_streams(&mut reading, gaps, inflated)?;
+        Ok((reading.fingerprint()?, soundness))
+    }
+
     /// What has been `inflated` from this reference, in a reading that found this `fingerprint`.
     pub(crate) fn inflated(&self, inflated: Inflated, fingerprint: Fingerprint) -> Self {
         Self::of(Data::Inflated { inflated: Box::new(inflated), original: Arc::clone(&self.data), fingerprint })
@@ -146,18 +157,23 @@ impl Reference {
         Reading { reference: self, done: 0, unhashed, hasher: Xxh3Default::new() }
     }
 
-    /// Fills `bytes` from `offset`. They must lie within the size.
-    pub(crate) fn read(&self, offset: u64, bytes: &mut [u8]) -> Result<(), HistoryError> {
-        self.read_and_show(offset, bytes, |_| ())
-    }
-
-    /// Does the same, and shows `watcher` the data that they are made from.
+    /// Fills `bytes` from `offset`, and shows `watcher` the data that they are made from.
     fn read_and_show(&self, offset: u64, bytes: &mut [u8], mut watcher: impl FnMut(&[u8])) -> Result<(), HistoryError> {
         let mut read = |offset, bytes: &mut [u8]| self.data.read(offset, bytes).map(|()| watcher(bytes));
         match &self.lines {
             Some(lines) => lines.read(offset, bytes, read),
             None => read(offset, bytes),
         }
+    }
+}
+
+impl ReadAt for Reference {
+    fn size(&self) -> u64 {
+        self.size()
+    }
+
+    fn read(&self, offset: u64, bytes: &mut [u8]) -> Result<(), HistoryError> {
+        self.read_and_show(offset, bytes, |_| ())
     }
 }
 
@@ -170,13 +186,12 @@ pub(crate) struct Reading<'a> {
     hasher: Xxh3Default,
 }
 
-impl Reading<'_> {
-    pub fn left(&self) -> u64 {
+impl ReadOnce for Reading<'_> {
+    fn left(&self) -> u64 {
         self.reference.size() - self.done
     }
 
-    /// Fills `bytes` with the next text.
-    pub fn fill(&mut self, bytes: &mut [u8]) -> Result<(), HistoryError> {
+    fn fill(&mut self, bytes: &mut [u8]) -> Result<(), HistoryError> {
         self.reference.read_and_show(self.done, bytes, |data| {
             let skipped = self.unhashed.min(data.len() as u64);
             self.unhashed -= skipped;
@@ -185,7 +200,9 @@ impl Reading<'_> {
         self.done += bytes.len() as u64;
         Ok(())
     }
+}
 
+impl Reading<'_> {
     /// That of the original data, once nothing is left.
     pub fn fingerprint(&self) -> Result<Fingerprint, HistoryError> {
         match (&*self.reference.data, self.hasher.digest()) {

@@ -3,6 +3,7 @@
 //! The [`Stage`] applies them to each batch. Edits are written in records before the block in which they start. The
 //! [`Restorer`] undoes them, last transform first, and a [`Map`] makes any part of the text again from the original bytes.
 
+mod access;
 mod edits;
 mod inflate;
 mod lines;
@@ -15,11 +16,12 @@ mod stage;
 mod undo;
 mod waiting;
 
+pub(crate) use access::{KeepInflated, ReadAt, ReadOnce};
 pub(crate) use edits::Edits;
 pub use inflate::StreamCounts;
 #[cfg(feature = "cli")]
 pub(crate) use inflate::StreamGauge;
-pub(crate) use inflate::{Inflater, Packet, Piece, inflate_streams};
+pub(crate) use inflate::{Inflater, Packet, Piece, choose_streams, inflate_streams};
 pub(crate) use map::Map;
 pub(crate) use orient::Orienter;
 pub(crate) use reference_edits::ReferenceEdits;

@@ -2,13 +2,10 @@
 
 use std::io::{self, Write};
 
-use lz_core::internal::Workers;
-
-use super::inflate::{choose_streams, inflate_streams, read_gaps, write_gaps};
+use super::inflate::{read_gaps, write_gaps};
 use super::lines::{read_reference_runs, write_runs};
 use crate::codes::bits::BitWriter;
-use crate::format::{Damage, Failure, HistoryError, LineRun, RecordWriter, ReferenceEdit};
-use crate::history::{Inflated, Reference, TemporarySpace};
+use crate::format::{Damage, LineRun, RecordWriter, ReferenceEdit};
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct ReferenceEdits {
@@ -38,30 +35,9 @@ impl ReferenceEdits {
         Ok(())
     }
 
-    /// Chooses the streams of `reference`, within `memory`, and returns it with those inflated into `space`.
-    pub fn choose_streams(
-        &mut self,
-        reference: &Reference,
-        memory: usize,
-        space: Option<TemporarySpace>,
-        workers: &Workers,
-    ) -> Result<Reference, Failure> {
-        self.streams = choose_streams(reference, memory, workers)?;
-        if self.streams.is_empty() {
-            return Ok(reference.clone());
-        }
-        let mut inflated = Inflated::new(0, space);
-        let (fingerprint, soundness) = inflate_streams(reference, &self.streams, &mut inflated)?;
-        soundness.map_err(|_| HistoryError::ReferenceChanged)?;
-        Ok(reference.inflated(inflated, fingerprint))
-    }
-
-    /// The text that they make of `reference`, whose streams have been inflated already. It is read in place.
-    pub fn text_of(&self, reference: &Reference) -> Result<Reference, Damage> {
+    /// Fails unless the line ends lie within a reference that has `size` bytes once its streams are inflated.
+    pub fn check_lines(&self, size: u64) -> Result<(), Damage> {
         let end = self.lines.last().map_or(0, |run| run.last()) + self.lines.iter().map(|run| run.bytes()).sum::<u64>();
-        if end > reference.size() {
-            return Err(Damage::Field { field: "end of the reference's last line", value: end });
-        }
-        Ok(reference.without(&self.lines))
+        if end <= size { Ok(()) } else { Err(Damage::Field { field: "end of the reference's last line", value: end }) }
     }
 }

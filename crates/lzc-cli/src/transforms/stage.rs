@@ -2,12 +2,11 @@
 
 use lz_core::internal::OutOfMemory;
 
+use super::access::ReadAt;
 use super::edits::Edits;
 use super::lines::{LEAST_RUN, ReferenceLines, unwrap};
 use super::orient::{LEAST_STRETCH, Orienter};
-use super::reference_edits::ReferenceEdits;
-use crate::format::HistoryError;
-use crate::history::Reference;
+use crate::format::{HistoryError, LineRun};
 
 /// The transforms that an encoder may use.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -37,21 +36,13 @@ impl Stage {
         len / LEAST_RUN + len / LEAST_STRETCH
     }
 
-    /// Adds to the `edits` of a patch's reference, and from then on treats the input alike. Returns the reference's text.
+    /// Chooses the line ends to take out of a patch's reference, and from then on treats the input alike.
     ///
     /// `head` is the start of the input. No part of the reference is turned: the input is turned to its strands instead.
-    pub fn prepare(
-        &mut self,
-        reference: &Reference,
-        head: &[u8],
-        edits: &mut ReferenceEdits,
-    ) -> Result<Reference, HistoryError> {
-        if self.least_run.is_some() {
-            let lines = ReferenceLines::of(reference, head)?;
-            self.least_run = lines.as_ref().map(|lines| lines.least_run);
-            edits.lines = lines.map(|lines| lines.runs()).unwrap_or_default();
-        }
-        Ok(reference.without(&edits.lines))
+    pub fn choose_lines(&mut self, reference: &impl ReadAt, head: &[u8]) -> Result<Vec<LineRun>, HistoryError> {
+        let lines = if self.least_run.is_some() { ReferenceLines::of(reference, head)? } else { None };
+        self.least_run = lines.as_ref().map(|lines| lines.least_run);
+        Ok(lines.map(|lines| lines.runs()).unwrap_or_default())
     }
 
     /// Takes the next text of a reference, which the input may repeat.

@@ -38,4 +38,4 @@ pub(super) use rebuilder::Rebuilder;
 pub(crate) use record::Packet;
 pub(super) use record::{read_gaps, read_packets, write_gaps, write_packets};
 pub(crate) use reference::inflate_streams;
-pub(super) use survey::choose_streams;
+pub(crate) use survey::choose_streams;

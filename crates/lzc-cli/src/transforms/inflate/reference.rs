@@ -1,23 +1,22 @@
 //! Inflates the streams that a patch lists in its reference.
 
 use super::deflate::{Room, Stop, Tokenizer, Unpacked};
-use crate::format::{Damage, Failure, Fingerprint, HistoryError};
-use crate::history::{Inflated, Reading, Reference};
+use crate::format::{Damage, Failure, HistoryError};
+use crate::transforms::access::{KeepInflated, ReadOnce};
 
 /// So much of the reference is read at a time, and so much is inflated before it is passed on.
 const READ: usize = 128 << 10;
 const ROOM: Room = Room { bytes: 512 << 10, tokens: 1 << 17 };
 
-/// Puts `reference` into `inflated`, with a stream after each of the `gaps`, in one reading.
+/// Puts all of `reading` into `inflated`, with a stream after each of the `gaps`.
 ///
-/// It returns the fingerprint even if a stream is not there, since the reference may just be the wrong one.
+/// It reads to the end even if a stream is not there, since the reference may just be the wrong one.
 pub fn inflate_streams(
-    reference: &Reference,
+    reading: &mut impl ReadOnce,
     gaps: &[u64],
-    inflated: &mut Inflated,
-) -> Result<(Fingerprint, Result<(), Damage>), Failure> {
-    let (mut input, mut soundness) =
-        (Input { reading: reference.reading(), buffer: Vec::new(), start: 0, offset: 0 }, Ok(()));
+    inflated: &mut impl KeepInflated,
+) -> Result<Result<(), Damage>, Failure> {
+    let (mut input, mut soundness) = (Input { reading, buffer: Vec::new(), start: 0, offset: 0 }, Ok(()));
     for &gap in gaps {
         let start = input.offset + gap;
         input.pass_to(start, inflated)?;
@@ -27,11 +26,11 @@ pub fn inflate_streams(
         }
     }
     input.pass_to(u64::MAX, inflated)?;
-    Ok((input.reading.fingerprint()?, soundness))
+    Ok(soundness)
 }
 
 struct Input<'a> {
-    reading: Reading<'a>,
+    reading: &'a mut dyn ReadOnce,
     buffer: Vec<u8>,
     /// Where the next byte lies in the buffer, and in the reference.
     start: usize,
@@ -56,7 +55,7 @@ impl Input<'_> {
     }
 
     /// Takes the bytes before `end` as they are, as far as there are any.
-    fn pass_to(&mut self, end: u64, inflated: &mut Inflated) -> Result<(), HistoryError> {
+    fn pass_to(&mut self, end: u64, inflated: &mut impl KeepInflated) -> Result<(), HistoryError> {
         while self.offset < end && (!self.bytes().is_empty() || self.read_on()?) {
             let len = (end - self.offset).min(self.bytes().len() as u64) as usize;
             inflated.add_rest(self.offset, &self.bytes()[..len]);
@@ -67,7 +66,7 @@ impl Input<'_> {
 }
 
 /// Says whether the stream is sound.
-fn inflate_stream(input: &mut Input, inflated: &mut Inflated) -> Result<bool, Failure> {
+fn inflate_stream(input: &mut Input, inflated: &mut impl KeepInflated) -> Result<bool, Failure> {
     let (mut tokenizer, mut unpacked, mut context) = (Tokenizer::new(0, 0), Unpacked::default(), 0);
     loop {
         match tokenizer.read(input.bytes(), &mut unpacked, ROOM) {

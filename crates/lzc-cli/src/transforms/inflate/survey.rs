@@ -12,14 +12,14 @@ use super::drafter::{Drafter, Stretch};
 use super::memo::Memo;
 use super::record::MOST_LISTED;
 use crate::format::HistoryError;
-use crate::history::Reference;
+use crate::transforms::access::ReadAt;
 
 const READ: usize = 128 << 10;
 /// So many full drafts for each thread are judged at a time.
 const DRAFTS_A_THREAD: usize = 3;
 
 /// For each stream that is worth inflating, the bytes between it and the one before.
-pub fn choose_streams(reference: &Reference, memory: usize, workers: &Workers) -> Result<Vec<u64>, HistoryError> {
+pub fn choose_streams(reference: &impl ReadAt, memory: usize, workers: &Workers) -> Result<Vec<u64>, HistoryError> {
     let (mut drafter, mut chosen, mut buffer) = (Drafter::new(), Chosen::default(), vec![0; READ]);
     let memory = memory.saturating_sub(2 * Drafter::MEMORY).min(DRAFTS_A_THREAD * workers.count() * Drafter::MEMORY);
     let (mut drafts, mut held, mut done) = (Vec::new(), 0, 0);

@@ -8,7 +8,7 @@ use std::collections::HashSet;
 
 use super::runs::{Ends, LEAST_RUN, next_run};
 use crate::format::{HistoryError, LineRun, MAX_RUNS};
-use crate::history::Reference;
+use crate::transforms::access::ReadAt;
 use crate::transforms::orient::next_stretch;
 
 /// So many places are looked at first, so that other data is not read once more.
@@ -33,7 +33,7 @@ pub(crate) struct ReferenceLines {
 
 impl ReferenceLines {
     /// `None` if a patch from `reference`, to an input that starts with `head`, had better not unwrap.
-    pub fn of(reference: &Reference, head: &[u8]) -> Result<Option<Self>, HistoryError> {
+    pub fn of(reference: &impl ReadAt, head: &[u8]) -> Result<Option<Self>, HistoryError> {
         let Ok(size) = usize::try_from(reference.size()) else { return Ok(None) };
         if ONE_IN * bytes_in_lines(head) <= head.len() && !is_promising(reference)? {
             return Ok(None);
@@ -58,7 +58,7 @@ impl ReferenceLines {
     }
 
     /// Reads all of the reference, and gives `note` the signature of each run.
-    fn find(&mut self, reference: &Reference, mut note: impl FnMut(u64)) -> Result<(), HistoryError> {
+    fn find(&mut self, reference: &impl ReadAt, mut note: impl FnMut(u64)) -> Result<(), HistoryError> {
         let (mut buffer, mut offset) = (vec![0; READ.min(self.size)], 0);
         loop {
             let bytes = &mut buffer[..READ.min(self.size - offset)];
@@ -98,7 +98,7 @@ fn bytes_in_lines(bytes: &[u8]) -> usize {
 }
 
 /// Bases count too, since the input may wrap what the reference has on one line.
-fn is_promising(reference: &Reference) -> Result<bool, HistoryError> {
+fn is_promising(reference: &impl ReadAt) -> Result<bool, HistoryError> {
     let (size, mut buffer, mut probed, mut found) = (reference.size(), [0; PROBE], 0, 0);
     for offset in (0..size).step_by(PROBE.max((size / PROBES) as usize)) {
         let bytes = &mut buffer[..(size - offset).min(PROBE as u64) as usize];
