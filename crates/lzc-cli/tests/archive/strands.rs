@@ -60,7 +60,8 @@ fn bases_are_found_in_any_form() {
         *base = b"NRYKMBVDHSWn"[index % 12];
     }
     ambiguous[9000..11_000].fill(b'N');
-    let forms: [fn(&[u8]) -> Vec<u8>; 4] = [
+    type Form = fn(&[u8]) -> Vec<u8>;
+    let forms: [Form; 4] = [
         |bases| bases.to_vec(),
         |bases| [b">name\r\n".to_vec(), wrapped(bases, 70, "\r\n")].concat(),
         |bases| tar_of(&[("genome.fa".to_string(), record("name", bases, 60))]),
