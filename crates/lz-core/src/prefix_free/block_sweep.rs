@@ -151,6 +151,11 @@ impl<'a, P: Position, T: Position> Swept<'a, P, T> {
     fn store(&mut self, offsets: Range<usize>) {
         let start = self.cut.spans[self.cut.names[self.block] as usize].start;
         // A block is mostly followed by its neighbour in the kernel, so the bands after it are worth prefetching.
-        self.tree.store_rising(&self.bands[start + offsets.start..], offsets.len(), self.block_start + offsets.start);
+        self.tree.store_rising(
+            &self.bands[start + offsets.start..],
+            0,
+            offsets.len(),
+            self.block_start + offsets.start,
+        );
     }
 }

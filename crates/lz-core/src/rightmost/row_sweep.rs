@@ -8,7 +8,7 @@ use std::ops::Range;
 
 use super::problem::{Problem, SweepSizes};
 use crate::ParseError;
-use crate::cpu::{AHEAD, lookahead, prefetch};
+use crate::cpu::{lookahead, prefetch};
 use crate::order::PlainOrder;
 use crate::output::{Output, Receiver};
 use crate::position::Position;
@@ -45,15 +45,13 @@ pub(super) fn find<P: Position>(
             |(queries, first): (&mut _, _)| *queries = queries_in(problem, order, first..len.min(first + piece_len));
         let sweep = || {
             ready.iter().flatten().try_for_each(|Query { len, whole_blocks: [low, high], ragged }| {
-                for position in swept..output.position() {
-                    if let Some(ahead) = order.rows.get(position + AHEAD[1]) {
-                        tree.prefetch(ahead.get() >> block_bits);
-                    }
-                    tree.store(order.rows[position].get() >> block_bits, position);
-                }
-                swept = output.position();
-                let in_blocks = if low < high { tree.latest(low.get()..high.get()) } else { None };
-                output.push(in_blocks.max(ragged.get().checked_sub(1)), len.get())
+                let in_blocks = (low < high).then(|| {
+                    // Few phrases ask the tree, so it catches up in long runs.
+                    let first = std::mem::replace(&mut swept, output.position());
+                    tree.store_rising(&order.rows[first..], block_bits, swept - first, first);
+                    tree.latest(low.get()..high.get())
+                });
+                output.push(in_blocks.flatten().max(ragged.get().checked_sub(1)), len.get())
             })
         };
         problem.workers.beside(sweep, next.iter_mut().zip(firsts), prepare)?;

@@ -50,19 +50,20 @@ impl<P: Position> LatestTree<P> {
         }
     }
 
-    /// Stores `count` rising values, from `first` on, in as many of `leaves`. Any more leaves are prefetched.
+    /// Stores `count` rising values, from `first` on, in the leaves of as many `keys`: those without their low `bits`.
+    /// The leaves of any more keys are prefetched.
     #[inline(always)]
-    pub fn store_rising<L: Position>(&mut self, leaves: &[L], count: usize, first: usize) {
+    pub fn store_rising<L: Position>(&mut self, keys: &[L], bits: u32, count: usize, first: usize) {
         // A tier at a time makes shorter loops. Only the first has cache misses to hide.
         let nodes = &mut self.nodes[..];
-        for (index, leaf) in leaves[..count].iter().enumerate() {
-            prefetch(nodes, leaves.get(index + AHEAD[0]).map_or(0, |ahead| ahead.get()));
-            nodes[leaf.get()] = P::new(first + index + 1);
+        for (index, key) in keys[..count].iter().enumerate() {
+            prefetch(nodes, keys.get(index + AHEAD[0]).map_or(0, |ahead| ahead.get() >> bits));
+            nodes[key.get() >> bits] = P::new(first + index + 1);
         }
         for (height, &start) in self.tier_starts.iter().enumerate().skip(1) {
-            let (tier, shift) = (&mut nodes[start..], height as u32 * FAN_OUT.ilog2());
-            for (index, leaf) in leaves[..count].iter().enumerate() {
-                tier[leaf.get() >> shift] = P::new(first + index + 1);
+            let (tier, shift) = (&mut nodes[start..], bits + height as u32 * FAN_OUT.ilog2());
+            for (index, key) in keys[..count].iter().enumerate() {
+                tier[key.get() >> shift] = P::new(first + index + 1);
             }
         }
     }

@@ -9,9 +9,12 @@ use super::census::Census;
 use crate::cpu::prefetch;
 use crate::growing::Growing;
 use crate::pages::{OutOfMemory, Pages};
+use crate::succinct::bits::Bits;
 
 /// The letters for each entry of the directory. With one rare letter in a thousand, a look-up has two runs to choose from.
 const DIRECTORY_STEP: usize = 2048;
+/// The letters for each bit that says whether any is rare. Most comparisons end within so many, and need no runs.
+const CELL: usize = 64;
 const WORD: usize = size_of::<u64>();
 /// The bits of a word that are whole wherever in its first byte a letter starts.
 const WHOLE_BITS: usize = 56;
@@ -32,6 +35,7 @@ pub(crate) struct PackedText {
     run_letters: Pages<u8>,
     /// The first run that ends after each multiple of [`DIRECTORY_STEP`].
     directory: Pages<usize>,
+    rare_cells: Bits,
 }
 
 impl PackedText {
@@ -41,7 +45,8 @@ impl PackedText {
     }
 
     fn list_bytes(runs: usize, len: usize) -> usize {
-        runs.saturating_mul(size_of::<[usize; 2]>() + 1).saturating_add(len / DIRECTORY_STEP * size_of::<usize>())
+        let tables = len / DIRECTORY_STEP * size_of::<usize>() + len / CELL / 8;
+        runs.saturating_mul(size_of::<[usize; 2]>() + 1).saturating_add(tables)
     }
 
     pub fn bytes(&self) -> usize {
@@ -57,7 +62,7 @@ impl PackedText {
         let letters = std::array::from_fn(|byte| (0..8 / bits).map(|at| letter_at(byte, at) << (8 * at)).sum());
 
         let (mut runs, mut run_letters) = (Pages::<[usize; 2]>::zeroed(rare_runs + 1)?, Pages::zeroed(rare_runs)?);
-        let (mut listed, per_word) = (0, 8 * WORD / bits);
+        let (mut listed, per_word, mut rare_cells) = (0, 8 * WORD / bits, Bits::new(len / CELL + 1)?);
         text.resize(len.max(WORD))?;
         for (index, first) in (0..len).step_by(per_word).enumerate() {
             let group = &text[first..len.min(first + per_word)];
@@ -65,6 +70,7 @@ impl PackedText {
             let (word, all) =
                 codes.fold((0, 0), |(word, all), code| (word << bits | u64::from(code & !RARE), all | code));
             if all & RARE != 0 {
+                rare_cells.set(first / CELL);
                 for (position, &letter) in (first..).zip(group).filter(|(_, it)| code_of[usize::from(**it)] == RARE) {
                     if listed == 0 || runs[listed - 1][1] < position || run_letters[listed - 1] != letter {
                         (runs[listed][0], run_letters[listed], listed) = (position, letter, listed + 1);
@@ -82,13 +88,20 @@ impl PackedText {
             run += runs[run..].iter().take_while(|[_, end]| *end <= position).count();
             *entry = run;
         }
-        Ok(Self { codes: text.into_pages()?, len, bits, letters, counts: census.counts, runs, run_letters, directory })
+        let (codes, counts) = (text.into_pages()?, census.counts);
+        Ok(Self { codes, len, bits, letters, counts, runs, run_letters, directory, rare_cells })
     }
 
     #[inline(always)]
     pub(super) fn prefetch(&self, position: usize) {
         prefetch(&self.codes, position >> (3 - self.bits.ilog2()));
-        prefetch(&self.directory, position / DIRECTORY_STEP);
+        prefetch(&self.rare_cells.words, position / CELL / 64);
+    }
+
+    /// Whether the `len` letters from `first` on are known to have none that is rare.
+    #[inline(always)]
+    fn is_plain(&self, first: usize, len: usize) -> bool {
+        len < CELL && !(self.rare_cells.get(first / CELL) | self.rare_cells.get((first + len) / CELL))
     }
 
     /// The codes from `position` on, in at least [`WHOLE_BITS`].
@@ -111,6 +124,9 @@ impl PackedText {
             self.unpack_codes::<2>(first, bytes)
         } else {
             self.unpack_codes::<4>(first, bytes)
+        }
+        if self.is_plain(first, bytes.len()) {
+            return;
         }
         let (run, last) = (self.run_from(first), first + bytes.len());
         let runs = self.runs[run..].iter().take_while(|[start, _]| *start < last);
@@ -140,18 +156,21 @@ impl PackedText {
     }
 
     /// How many leading letters `substring` shares with the suffix at `other`.
+    #[inline(always)]
     pub(super) fn common_prefix(&self, substring: Range<usize>, other: usize) -> usize {
         let (start, most) = (substring.start, substring.len().min(self.len - other));
+        let shared = self.extend(start, other, 0..most.min(CELL));
+        let is_true = self.is_plain(start, shared) && self.is_plain(other, shared);
+        if is_true { shared } else { self.common_prefix_by_runs(start, other, most) }
+    }
+
+    fn common_prefix_by_runs(&self, start: usize, other: usize, most: usize) -> usize {
         let (mut our_run, mut their_run, mut shared) = (self.run_from(start), self.run_from(other), 0);
         loop {
             // Codes tell the truth up to the next rare letter on either side.
             let (ours, theirs) = (self.offsets_of(our_run, start, shared), self.offsets_of(their_run, other, shared));
             let coded = shared..most.min(ours.start).min(theirs.start);
-            shared = if self.bits == 2 {
-                self.extend::<2>(start, other, coded)
-            } else {
-                self.extend::<4>(start, other, coded)
-            };
+            shared = self.extend(start, other, coded);
             let in_runs = shared < most && shared == ours.start && shared == theirs.start;
             if !in_runs || self.run_letters[our_run] != self.run_letters[their_run] {
                 return shared;
@@ -170,7 +189,16 @@ impl PackedText {
 
     /// The first of `offsets` at which the codes after `ours` and `theirs` differ, or their end.
     #[inline(always)]
-    fn extend<const BITS: usize>(&self, ours: usize, theirs: usize, mut offsets: Range<usize>) -> usize {
+    fn extend(&self, ours: usize, theirs: usize, offsets: Range<usize>) -> usize {
+        if self.bits == 2 {
+            self.extend_by::<2>(ours, theirs, offsets)
+        } else {
+            self.extend_by::<4>(ours, theirs, offsets)
+        }
+    }
+
+    #[inline(always)]
+    fn extend_by<const BITS: usize>(&self, ours: usize, theirs: usize, mut offsets: Range<usize>) -> usize {
         while !offsets.is_empty() {
             let differences =
                 self.codes_at::<BITS>(ours + offsets.start) ^ self.codes_at::<BITS>(theirs + offsets.start);
