@@ -77,6 +77,9 @@ pub fn for_each_case(mut check: impl FnMut(Case)) {
         let mut options = options(level, Code::Auto).with_limits(u64::MAX, block);
         options.inflate = true;
         let input = include_bytes!("golden/v2/packets-writers.plain");
-        check(Case { name: format!("deflate streams, -{level}"), input, reference: None, options });
+        check(Case { name: format!("deflate streams, -{level}"), input, reference: None, options: options.clone() });
+        let old = &input[2000..9000];
+        (options.reference, options.spool_directory) = (Some(old.to_vec().into()), Some(std::env::temp_dir()));
+        check(Case { name: format!("a patch of deflate streams, -{level}"), input, reference: Some(old), options });
     }
 }

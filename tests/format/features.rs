@@ -115,6 +115,7 @@ const OF_VERSION_2: &[(&str, RangeInclusive<usize>)] = &[
     ("the reference loses its last byte", 0..=1),
     ("run of CRLF in the reference", 0..=1),
     // Packets.
+    ("several streams in the reference", 0..=1),
     ("record with several packets", 0..=1),
     ("bytes before a packet", 0..=1),
     ("packet passes its block", 0..=1),

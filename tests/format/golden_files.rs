@@ -48,6 +48,9 @@ fn reference_for(name: &str) -> Option<&'static [u8]> {
         "reference-missing" => None,
         "patch-of-nothing" => Some(&[]),
         "patch-strands" => Some(include_bytes!("golden/v2/strands.plain")),
+        _ if name == "patch-streams" || name.starts_with("streams-") => {
+            Some(include_bytes!("golden/v2/packets-writers.plain"))
+        }
         _ => Some(REFERENCE),
     }
 }
@@ -85,7 +88,7 @@ fn contents(version: u8, name: &str) -> Vec<u8> {
 
 pub fn good(version: u8) -> Vec<Good> {
     let archives = archives(&directory(version));
-    assert_eq!(archives.len(), if version == 1 { 15 } else { 39 }, "the number of archives of version {version}");
+    assert_eq!(archives.len(), if version == 1 { 15 } else { 40 }, "the number of archives of version {version}");
     let good = |(name, archive): (String, _)| Good {
         reference: reference_for(&name),
         bytes: contents(version, &name),

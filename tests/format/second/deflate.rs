@@ -144,7 +144,6 @@ impl Header {
     }
 }
 
-#[expect(dead_code, reason = "no patch lists the streams of its reference yet")]
 /// The contents of the stream that `bytes` start with, and its size.
 pub fn inflate(bytes: &[u8]) -> Result<(Vec<u8>, usize)> {
     let (input, mut text) = (&mut Input(bytes, 0), Vec::new());

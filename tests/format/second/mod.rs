@@ -15,6 +15,7 @@ mod member;
 mod packet;
 mod packets;
 mod reference_lines;
+mod reference_streams;
 mod streams;
 mod symbols;
 mod terse;

@@ -4,11 +4,14 @@ use twox_hash::XxHash3_64;
 
 use super::line_ends::LineEnds;
 use super::undo::{Records, Undo};
-use super::{Forerunner, Input, Member, Result, WRONG_CHECKSUM, appended, crc32, must, reference_lines, turns};
+use super::{
+    Forerunner, Input, Member, Result, WRONG_CHECKSUM, appended, crc32, must, reference_lines, reference_streams, turns,
+};
 use crate::features::Features;
 
 /// What a record of kind 6 has for its size.
 const PACKETS: usize = 80;
+const REFERENCE_STREAMS: usize = 83;
 const TURNS: usize = 84;
 const REFERENCE_LINES: usize = 85;
 
@@ -63,7 +66,7 @@ fn records(input: &mut Input, member: &mut Member, is_patch: bool, out: &mut Vec
     loop {
         let head = input.head(member.seen)?;
         let (kind, size, payload_size) = (head.kind, head.a, head.b);
-        let is_known = kind != 7 && (kind != 6 || [PACKETS, TURNS, REFERENCE_LINES].contains(&size));
+        let is_known = kind != 7 && (kind != 6 || [PACKETS, REFERENCE_STREAMS, TURNS, REFERENCE_LINES].contains(&size));
         must(is_known, "neither kind 7 nor an unknown size of kind 6 occurs")?;
         must(records.line_ends.is_none() || matches!(kind, 1..=3 | 5), "a block comes next after line ends")?;
         let is_in_order = match (kind, size) {
@@ -77,7 +80,7 @@ fn records(input: &mut Input, member: &mut Member, is_patch: bool, out: &mut Vec
             (0, _) => return undo.end().map(|()| head.joined()),
             (1..=3 | 5, _) => must((1..=1 << 22).contains(&size), "a block's size is from 1 to 2^22")?,
             (4, _) => must(size <= 1 << 20, "the size of line ends is at most 2^20")?,
-            (6, REFERENCE_LINES) => {
+            (6, REFERENCE_STREAMS | REFERENCE_LINES) => {
                 let is_first = latest_on_reference.is_some_and(|latest| latest < size);
                 must(is_first, "the reference's records come first in a patch, by rising size")?;
                 on_reference = Some(size);
@@ -101,6 +104,10 @@ fn records(input: &mut Input, member: &mut Member, is_patch: bool, out: &mut Vec
             (4, _) => records.line_ends = Some(LineEnds::read(payload, size, member.seen)?),
             (6, PACKETS) => records.packets = Some(payload.to_vec()),
             (6, TURNS) => records.turns = Some(turns::read(payload, member.seen)?),
+            (6, REFERENCE_STREAMS) => {
+                let text = reference_streams::inflated(payload, &member.bytes, member.seen)?;
+                member.replace_reference(text);
+            }
             (6, REFERENCE_LINES) => {
                 let text = reference_lines::take_out(payload, &member.bytes, member.seen)?;
                 member.replace_reference(text);
