@@ -9,12 +9,13 @@ use lz_core::internal::Repeat;
 
 use super::options::Options;
 
-/// The bytes that the repeats of a passage must have between them for it to be an exit.
-const LEAST_EXIT: usize = 1 << 10;
+/// The bytes that the repeats of a passage must have between them for it to be an exit. With fewer, the sources of a
+/// frame's own short copies lead on into many other frames.
+const LEAST_EXIT: usize = 4 << 10;
 /// The widest gap between two repeats of a passage, and between an exit and a copy that takes it.
-pub(super) const CLOSE: usize = 4 << 10;
+pub(super) const CLOSE: usize = 1 << 10;
 /// The most by which their distances differ.
-const NEARLY: usize = 16 << 10;
+const NEARLY: usize = 4 << 10;
 /// So many passages may be interleaved.
 const OPEN_PASSAGES: usize = 4;
 
@@ -114,11 +115,11 @@ mod tests {
         let (start, far) = (1 << 20, 500_000);
         let at = |offset, len, distance| Repeat { start: start + offset, len, distance };
         let [inside, stray, edited, resumed] =
-            [at(100, 50, 100), at(200, 900, far / 2), at(20_000, 600, far), at(20_610, 600, far + 3)];
+            [at(100, 50, 100), at(200, 900, far / 2), at(20_000, 2100, far), at(22_110, 2100, far + 3)];
         let repeats = [inside, stray, edited, resumed, at(70_000, 5000, far)];
         let (frame, end, allowed) = Frame::first_of(start..2 * start, repeats.into_iter(), 60_000, |_| 10);
         assert_eq!(allowed, [inside, edited, resumed]);
-        assert_eq!(end, start + 60_000 + 40 + 2 * 590);
+        assert_eq!(end, start + 60_000 + 40 + 2 * 2090);
 
         assert!(frame.allows(start + 100, 100) && !frame.allows(start + 100, 101));
         assert!(frame.allows(resumed.end() + CLOSE, far + NEARLY));

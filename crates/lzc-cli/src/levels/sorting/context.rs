@@ -119,7 +119,7 @@ fn around_exits(view: View, exits: &[Repeat]) -> Vec<Range<u64>> {
     let ends = exits
         .iter()
         .flat_map(|exit| [exit.start, exit.end()].map(|end| view.base() + end as u64 - exit.distance as u64));
-    ends.map(|source| source.saturating_sub(CLOSE as u64 / 4)..source + CLOSE as u64 / 4).collect()
+    ends.map(|source| source.saturating_sub(CLOSE as u64)..source + CLOSE as u64).collect()
 }
 
 fn length(range: &Range<u64>) -> u64 {
