@@ -13,6 +13,9 @@ use memmap2::{MmapMut, MmapOptions};
 pub const HUGE_PAGE: usize = 2 << 20;
 /// A smaller array comes from the heap: mapping it would cost more than using it. The heap may keep what is freed.
 const LEAST_MAPPED: usize = 96 << 10;
+/// An array of up to this size gets its pages at once. A table that is read before it is written would take two faults
+/// for each, and the second stops every thread of the process.
+const MOST_POPULATED: usize = 512 << 10;
 const CACHE_LINE: usize = 64;
 /// The address space that a growing array reserves where its pages cannot be moved. Only Unix gives that for nothing.
 const RESERVED: usize = match (cfg!(unix), usize::BITS) {
@@ -44,7 +47,8 @@ pub struct OutOfMemory {
 /// A zeroed array that starts on a cache line.
 ///
 /// Unlike a `Vec`, a large one asks for huge pages, which make random access much cheaper, and its memory goes back to
-/// the system the moment it is dropped, which keeps the peak predictable. Pages count as resident only once written.
+/// the system the moment it is dropped, which keeps the peak predictable. Its pages count as resident only once
+/// written.
 #[derive(Debug)]
 pub struct Pages<T> {
     start: NonNull<T>,
@@ -84,7 +88,11 @@ impl<T: Pod> Pages<T> {
                 (unsafe { alloc::alloc_zeroed(layout) }, Owner::Heap(layout))
             }
             _ => {
-                let mut map = MmapMut::map_anon(bytes).map_err(|_| refused)?;
+                let mut options = memmap2::MmapOptions::new();
+                if bytes <= MOST_POPULATED {
+                    options.populate();
+                }
+                let mut map = options.len(bytes).map_anon().map_err(|_| refused)?;
                 ask_for_huge_pages(&map);
                 (map.as_mut_ptr(), Owner::System(map))
             }
