@@ -60,7 +60,7 @@ pub struct Inflater {
 
 impl Inflater {
     /// Enough for one draft at a time.
-    pub const LEAST_MEMORY: usize = DRAFT_MEMORY + (1 << 20);
+    pub const LEAST_MEMORY: usize = DRAFT_MEMORY + (768 << 10);
 
     pub fn new(memory: usize) -> Self {
         let spare = memory.saturating_sub(DRAFT_MEMORY);
