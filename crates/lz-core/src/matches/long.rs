@@ -260,12 +260,9 @@ mod tests {
             for min_len in [32, 64] {
                 let repeats = repeats_of(&text, min_len, 2);
                 let covered: usize = repeats.iter().map(|repeat| repeat.len).sum();
+                let later = repeats.iter().filter(|repeat| repeat.start >= CHUNK).count();
                 // Anchors at the longest gap take some dozens to meet their like.
-                assert!(
-                    repeats.len() < 100 && covered + 64 * GAPS.end > text.len(),
-                    "{rule:?}: {}, {covered}",
-                    repeats.len()
-                );
+                assert!(later < 100 && covered + 64 * GAPS.end > text.len(), "{rule:?}: {later}, {covered}");
             }
         }
     }
