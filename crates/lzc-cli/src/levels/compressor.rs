@@ -11,7 +11,7 @@ use super::packer::Packed;
 use super::plan::Plan;
 use super::recipe::Recipe;
 use super::sorting::SortingLevel;
-use super::table::{Level, Parser};
+use super::table::{Level, Strategy};
 use crate::codes::Code;
 use crate::format::EncodeError;
 
@@ -41,8 +41,8 @@ impl Compressor {
 
     fn of(recipe: Recipe) -> Self {
         let level = match recipe.level.parser {
-            Parser::Hashing(effort) => Running::Hashing(HashingLevel::new(effort)),
-            Parser::Sorting(effort) => Running::Sorting(Box::new(SortingLevel::new(effort, &recipe))),
+            Strategy::Hashing(effort) => Running::Hashing(HashingLevel::new(effort)),
+            Strategy::Sorting(effort) => Running::Sorting(Box::new(SortingLevel::new(effort, &recipe))),
         };
         Self { backlog: Backlog::new(recipe.level.set_aside()), recipe, level, is_untouched: true }
     }

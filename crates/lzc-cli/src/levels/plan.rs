@@ -7,7 +7,7 @@ use lz_core::internal::Workers;
 
 use super::options::{Options, OptionsError};
 use super::recipe::Recipe;
-use super::table::{Candidates, Level, Parser};
+use super::table::{Candidates, Level, Strategy};
 use super::whole::WholeParse;
 use super::{hashing, sorting};
 use crate::codes::Code;
@@ -82,8 +82,8 @@ impl Plan {
         }
         let (len, new) = (self.history_len(), usize::try_from(self.history_len()).unwrap_or(usize::MAX));
         let level = match self.recipe.level.parser {
-            Parser::Hashing(effort) => hashing::most_memory(effort, self.code(), new, || self.threads()),
-            Parser::Sorting(effort) => sorting::most_memory(effort, &self.recipe.options, new),
+            Strategy::Hashing(effort) => hashing::most_memory(effort, self.code(), new, || self.threads()),
+            Strategy::Sorting(effort) => sorting::most_memory(effort, &self.recipe.options, new),
         };
         // A level takes no more than the ledger offers it.
         (self.ledger.held_after(len) as u64).saturating_add(level as u64).min(self.recipe.options.memory)
@@ -154,8 +154,8 @@ impl Plan {
             let steps = match plan.recipe.level.parser {
                 _ if plan.parsed_whole().is_some() => None,
                 _ if len >= plan.ledger.batch as u64 || plan.recipe.options.reference.is_some() => return None,
-                Parser::Hashing(_) => None,
-                Parser::Sorting(effort) => Some(
+                Strategy::Hashing(_) => None,
+                Strategy::Sorting(effort) => Some(
                     sorting::Shares::of(effort, &plan.recipe.options, plan.ledger.free_after(len), len as usize)
                         .for_text(len as usize),
                 ),
@@ -183,7 +183,7 @@ fn limits(recipe: &Recipe) -> Limits {
     let laps = match recipe.level.parser {
         _ if recipe.options.is_elias() && recipe.level.exact().is_some() => Laps::Full,
         // Its steps are as long as memory allows.
-        Parser::Sorting(effort) if effort.candidates == Candidates::Nearest => Laps::Long,
+        Strategy::Sorting(effort) if effort.candidates == Candidates::Nearest => Laps::Long,
         _ if !can_lose_sources(recipe) => Laps::Long,
         _ => Laps::Modest,
     };
@@ -197,8 +197,8 @@ fn can_lose_sources(recipe: &Recipe) -> bool {
 
 fn needs(recipe: &Recipe) -> Needs {
     match recipe.level.parser {
-        Parser::Hashing(effort) => hashing::needs(effort, recipe.code()),
-        Parser::Sorting(effort) => sorting::needs(effort, &recipe.options),
+        Strategy::Hashing(effort) => hashing::needs(effort, recipe.code()),
+        Strategy::Sorting(effort) => sorting::needs(effort, &recipe.options),
     }
 }
 
@@ -214,8 +214,8 @@ fn last_where(mut first: u64, mut last: u64, holds: impl Fn(u64) -> bool) -> u64
 impl fmt::Display for Plan {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         let parse = match self.recipe.level.parser {
-            Parser::Hashing(_) => "hashing",
-            Parser::Sorting(effort) => match effort.candidates {
+            Strategy::Hashing(_) => "hashing",
+            Strategy::Sorting(effort) => match effort.candidates {
                 Candidates::Exact(exact) if exact.rightmost => "rightmost",
                 Candidates::Exact(_) => "exact",
                 Candidates::Linked(..) => "priced",

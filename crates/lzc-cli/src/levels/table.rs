@@ -6,7 +6,7 @@ use crate::codes::Code;
 /// One row of the table.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct Level {
-    pub parser: Parser,
+    pub parser: Strategy,
     /// What `Code::Auto` stands for.
     pub code: Code,
     /// How hard the fitted code looks for good tables.
@@ -19,7 +19,7 @@ pub(super) struct Level {
 
 /// How a level finds its phrases between the long repeats.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Parser {
+pub(super) enum Strategy {
     /// Greedy or lazy parsing, with hash tables.
     Hashing(Hashing),
     /// Optimal parsing, with candidates from an index of the new text.
@@ -77,7 +77,7 @@ pub(super) struct Search {
     /// The phrases between refreshes of the prices. Fewer follow the data more closely, and each costs a hundred phrases' time.
     pub refresh: usize,
     /// A first segment of this many bytes is parsed twice, so that its prices have seen it. That doubles a short input's time.
-    pub shortest_rehearsed: usize,
+    pub shortest_parsed_twice: usize,
     /// The wide search tries a copy at each length up to this, and otherwise only whole. Its rest is a copy too, so
     /// cutting it short pays only where lengths differ much in price.
     pub longest_cut: usize,
@@ -99,7 +99,13 @@ pub(super) struct SetAside {
 }
 
 const fn hashing(fitting_rounds: usize, hashing: Hashing) -> Level {
-    Level { parser: Parser::Hashing(hashing), code: Code::Auto, fitting_rounds, also_tried: None, for_tiny_input: None }
+    Level {
+        parser: Strategy::Hashing(hashing),
+        code: Code::Auto,
+        fitting_rounds,
+        also_tried: None,
+        for_tiny_input: None,
+    }
 }
 
 const fn narrow(
@@ -108,10 +114,10 @@ const fn narrow(
     (slack, lead): (u32, u32),
     set_aside: SetAside,
 ) -> Level {
-    let search = Search { refresh: 2048, shortest_rehearsed: 8 * KIB, longest_cut: 8, slack, lead };
+    let search = Search { refresh: 2048, shortest_parsed_twice: 8 * KIB, longest_cut: 8, slack, lead };
     let sorting = Sorting { candidates, search, set_aside, context: 1 };
     Level {
-        parser: Parser::Sorting(sorting),
+        parser: Strategy::Sorting(sorting),
         code: Code::Auto,
         fitting_rounds,
         also_tried: Some(1),
@@ -120,10 +126,10 @@ const fn narrow(
 }
 
 const fn nearest(code: Code, also_tried: u32, for_tiny_input: Option<u32>) -> Level {
-    let search = Search { refresh: 256, shortest_rehearsed: 8 * KIB, longest_cut: 16, slack: 4, lead: 0 };
+    let search = Search { refresh: 256, shortest_parsed_twice: 8 * KIB, longest_cut: 16, slack: 4, lead: 0 };
     let set_aside = SetAside { sought: 64, longer_than: 288, head: 32, tail: 256 };
     let sorting = Sorting { candidates: Candidates::Nearest, search, set_aside, context: 4 };
-    Level { parser: Parser::Sorting(sorting), code, fitting_rounds: 8, also_tried: Some(also_tried), for_tiny_input }
+    Level { parser: Strategy::Sorting(sorting), code, fitting_rounds: 8, also_tried: Some(also_tried), for_tiny_input }
 }
 
 const KIB: usize = 1 << 10;
@@ -158,7 +164,7 @@ impl Level {
 
     /// The same level with the phrases of the exact parse in place of links.
     pub fn on_exact_parse(mut self) -> Self {
-        if let Parser::Sorting(sorting) = &mut self.parser
+        if let Strategy::Sorting(sorting) = &mut self.parser
             && let Candidates::Linked(_, exact) = sorting.candidates
         {
             sorting.candidates = Candidates::Exact(exact);
@@ -169,14 +175,14 @@ impl Level {
     pub fn set_aside(self) -> SetAside {
         match self.parser {
             // Here the margins only stand for the work and the memory of a repeat.
-            Parser::Hashing(_) => SetAside { sought: 32, longer_than: 0, head: 32, tail: 32 },
-            Parser::Sorting(sorting) => sorting.set_aside,
+            Strategy::Hashing(_) => SetAside { sought: 32, longer_than: 0, head: 32, tail: 32 },
+            Strategy::Sorting(sorting) => sorting.set_aside,
         }
     }
 
     pub fn exact(self) -> Option<Exact> {
         match self.parser {
-            Parser::Sorting(Sorting { candidates: Candidates::Exact(exact), .. }) => Some(exact),
+            Strategy::Sorting(Sorting { candidates: Candidates::Exact(exact), .. }) => Some(exact),
             _ => None,
         }
     }
@@ -185,7 +191,7 @@ impl Level {
 impl Hashing {
     /// That of the quickest level, which all others use on data that does not compress.
     pub const QUICKEST: Self = match LEVELS[0].parser {
-        Parser::Hashing(hashing) => hashing,
-        Parser::Sorting(_) => panic!("the first level hashes"),
+        Strategy::Hashing(hashing) => hashing,
+        Strategy::Sorting(_) => panic!("the first level hashes"),
     };
 }

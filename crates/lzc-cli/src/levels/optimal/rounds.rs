@@ -91,7 +91,7 @@ impl<P: Pricing, M: Matches> Searcher<P, M> {
         let has_trial = P::LEARNS && (!has_learnt || short_copies::is_due(task, range));
         let was_misled = has_trial && short_copies::teach_literals(task, range.start, sequences, &mut *search.prices);
         // The first segment has no prices to start from but those of a first parse.
-        if was_misled || !has_learnt && range.len() >= task.effort.shortest_rehearsed {
+        if was_misled || !has_learnt && range.len() >= task.effort.shortest_parsed_twice {
             search.parse(task, range.clone(), matches, sequences);
         }
         if P::LEARNS {

@@ -59,7 +59,7 @@ fn parse_of<const IS_THOROUGH: bool>(text: &[u8], code: Code, round: Round, thre
     let extent = Extent::new(1 << 20, 1 << 20, PAGE);
     let mut history = History::new(extent, Backing::new(None, BackingShares::default(), None));
     history.append(text.len()).unwrap().extend(text);
-    let effort = table::Search { refresh: 256, shortest_rehearsed: 0, longest_cut: 16, slack: 4, lead: 0 };
+    let effort = table::Search { refresh: 256, shortest_parsed_twice: 0, longest_cut: 16, slack: 4, lead: 0 };
     let task = Task {
         view: history.view(),
         range: 0..text.len(),
