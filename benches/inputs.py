@@ -22,6 +22,8 @@ class Input:
 
 FILES = [Input(name) for name in corpus.USUAL]
 ENGLISH, GENOMES, JSON, RELEASES, BUILDS = map(Input, ("english", "genomes", "json", "releases", "builds"))
+WITHOUT_STREAMS = [ENGLISH, GENOMES]
+"""Some of the other files hold gzip members."""
 SERIES, OLD, NEW, JOINED = map(Input, ("series", "old", "new", "old+new"))
 MG1655, DH1 = Input("mg1655"), Input("dh1")
 

@@ -115,8 +115,8 @@ def inflate(judge: Judge) -> None:
     for most, given in ((0.7, GZIPPED[GNU_GZIP]), (0.3, ZIPS)):
         board.at_most(most, "time to restore / gzip -6 on the contents", [given], restoring)
     board.at_most(1.5, "time to compress less that for the contents / gzip -6", [GZIPPED[GNU_GZIP]], extra_time)
-    judge.same_archive(level(1, "--inflate"), level(1), FILES[:4])
-    judge.versus(level(1, "--inflate"), level(1), FILES[:4], time=1.03)
+    judge.same_archive(level(1, "--inflate"), level(1), inputs.WITHOUT_STREAMS)
+    judge.versus(level(1, "--inflate"), level(1), inputs.WITHOUT_STREAMS, time=1.03)
 
 
 def patches(judge: Judge) -> None:

@@ -16,7 +16,7 @@ fn level_flags() -> impl Iterator<Item = Arg> {
         let flag = Arg::new(id).short(digit).action(ArgAction::SetTrue);
         match digit {
             '1' => flag.long("fast").help("Fastest; -1 to -3 find repeats by hashing"),
-            '6' => flag.help("The default; -4 to -7 choose among the phrases of the exact parse"),
+            '6' => flag.help("The default; -4 to -7 search for the cheapest path through the copies"),
             '8' => flag.help("Choose among the nearest sources of every length: smaller, and as quick to decode"),
             '9' => flag.long("best").help("Smallest: -8 with an adaptive code"),
             _ => flag.hide(true),

@@ -1,4 +1,5 @@
-//! Levels 4 to 9: they index a step's new text, by hashing or by sorting its suffixes, and search for the cheapest path through its copies.
+//! Levels 4 to 9: they index a step's new text, by hashing or by sorting its suffixes, and search for the cheapest path
+//! through its copies.
 
 mod chains;
 mod context;
