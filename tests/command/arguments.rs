@@ -140,7 +140,8 @@ fn help_completions_and_the_man_page_cover_the_interface() {
 #[test]
 fn verbose_shows_the_plan_and_the_last_of_quiet_and_verbose_wins() {
     let sandbox = Sandbox::with_archive();
-    let said = sandbox.run("lzc -qv a").warns("suffix-array");
+    let said = sandbox.run("lzc -qv a").warns("level 6, priced parse");
+    sandbox.run("lzc -v7c a").warns("suffix-array");
     assert!(said.contains("window") && said.contains("20,000 -> "), "{said}");
     sandbox.run("lzc -tv z.lzc").warns("z.lzc: OK, 20,000 bytes");
     sandbox.run("lzc -vq -f a").silent();

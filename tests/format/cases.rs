@@ -64,6 +64,7 @@ pub fn for_each_case(mut check: impl FnMut(Case)) {
     for code in [Code::Fitted, Code::Adaptive] {
         case(&far(23), None, 1, code, NO_LIMITS);
     }
+    case(&vec![0; 9 << 20], None, 3, Code::Fitted, NO_LIMITS);
     let strands = test_texts::contigs(1, 30_000);
     let ends_with_a_run = [&strands[..12_000], b">last\r\n", &wrapped(&dna(600), 60, "\r\n")].concat();
     for (level, limits) in [1, 6, 9].into_iter().flat_map(|level| [(level, NO_LIMITS), (level, (9000, 700, None))]) {

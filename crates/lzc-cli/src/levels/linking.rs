@@ -30,6 +30,11 @@ impl Linking {
         Self { keys: [key(4, 16), key(6, bits / 2 + 8), key(8, bits), key(14, longer), key(30, longer)], anchor_gap }
     }
 
+    /// The most that the tables take, with one that is being replaced.
+    pub fn most_memory(self) -> usize {
+        self.keys.iter().map(|key| size_of::<u32>() << key.bits).sum::<usize>() + self.step()
+    }
+
     /// The most positions in a step: as many as the largest table has bytes.
     pub fn step(self) -> usize {
         size_of::<u32>() << self.keys[SHORT_KEYS - 1].bits

@@ -161,11 +161,14 @@ fn damage_stops_only_the_reads_that_depend_on_it() {
     let (text, _) = echoes(1, 400_000, 300_000, 0);
     for options in [options(1, Code::Auto), seekable(options(1, Code::Auto))] {
         let mut archive = compress(&text, &options.with_limits(1 << 20, 10_000));
-        let block = blocks(&archive).into_iter().filter(|record| record.kind < 8).nth(15).unwrap();
-        archive[block.place.end - 10] ^= 1;
+        let blocks: Vec<_> = blocks(&archive).into_iter().filter(|record| record.kind < 8).collect();
+        let start = blocks[..15].iter().map(|block| block.size as usize).sum::<usize>();
+        let end = start + blocks[15].size as usize;
+        assert!(start > 110_000, "no copy may come from this block");
+        archive[blocks[15].place.end - 10] ^= 1;
         let mut reader = open(&archive);
-        assert!(matches!(range_of(&mut reader, 140_000..170_000), Err(DecodeError::Damaged { .. })));
-        for range in [0..150_000, 160_000..text.len(), 399_000..399_001] {
+        assert!(matches!(range_of(&mut reader, start - 1..start + 1), Err(DecodeError::Damaged { .. })));
+        for range in [0..start, end..text.len(), 399_000..399_001] {
             assert!(range_of(&mut reader, range.clone()).unwrap() == text[range]);
         }
     }

@@ -130,11 +130,17 @@ pub(in crate::levels) fn most_memory(effort: Sorting, options: &Options, len: us
     let (shares, (fixed, each)) = (Shares::of(effort, options, usize::MAX, len), array_memory(effort, options));
     let positions = len.saturating_add(len / 8).min(shares.arrays * shares.positions);
     let round = round_memory(effort, options, shares.for_text(len).round);
+    let tables = match effort.candidates {
+        Candidates::Linked(linking, _) => {
+            linking.most_memory().min(Tables::BYTES_PER_POSITION * shares.for_text(len).tables)
+        }
+        _ => 0,
+    };
     packing_memory(len)
         + round
         + shares.arrays * fixed.min(len.saturating_mul(fixed_per_position(options)))
         + each * positions
-        + Tables::BYTES_PER_POSITION * shares.for_text(len).tables.saturating_sub(positions)
+        + tables.saturating_sub(Tables::BYTES_PER_POSITION * positions)
 }
 
 /// The level's packer, and what takes over on data that does not compress.
