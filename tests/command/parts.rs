@@ -44,6 +44,17 @@ fn parts_come_from_every_kind_of_archive_and_from_pipes() {
 }
 
 #[test]
+fn the_index_of_a_patch_with_a_transformed_reference_is_sound() {
+    let sandbox = Sandbox::new();
+    sandbox.write("old", texts::fasta(2000, 1));
+    sandbox.write("new", texts::fasta(2000, 3));
+    for (options, old, new) in [("", "old", "new"), ("--inflate", "old.gz", "new.gz")] {
+        sandbox.run(&format!("gzip -fk old new && lzc --seekable {options} --patch-from {old} {new} -fo p")).silent();
+        sandbox.run(&format!("cat p p | lzc test --patch-from {old}")).silent();
+    }
+}
+
+#[test]
 fn a_part_never_takes_the_archive_s_place() {
     let sandbox = Sandbox::with_archive();
     sandbox.run("lzc -d --rm --range 0: z.lzc -o whole && cmp a whole").silent();

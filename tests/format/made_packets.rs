@@ -73,7 +73,8 @@ fn archive_of(packet: &[u8], original: &[u8]) -> Vec<u8> {
 pub fn agreed_soundness(packet: &[u8]) -> bool {
     match second::rebuild(packet, &mut Features::default()) {
         // No record can name these.
-        Ok(original) if original.is_empty() || packet.len() < 16 => false,
+        _ if packet.len() < 16 => false,
+        Ok(original) if original.is_empty() => false,
         Ok(original) => {
             let restored = lzc::decompress(&archive_of(packet, &original), usize::MAX);
             assert!(restored.as_ref().is_ok_and(|it| *it == original), "lzc says {:?}", restored.map(|it| it.len()));

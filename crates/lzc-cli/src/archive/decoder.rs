@@ -20,8 +20,6 @@ pub struct Decoder<R> {
     text: InOrder<R>,
     restorer: Restorer,
     state: State,
-    /// Where the latest block's record starts.
-    block_offset: u64,
     /// How much of the restorer's piece is yet to be given out.
     unread: usize,
     /// The checksum of the member's bytes so far.
@@ -49,7 +47,7 @@ impl<R: Read> Decoder<R> {
     pub fn with_options(reader: R, options: &DecodeOptions) -> Self {
         let (text, restorer) = (InOrder::new(RecordReader::new(reader), options), Restorer::new(options.threads));
         let index = options.check_index.then(|| Box::new(IndexChecker::new(0, unpack_note)));
-        Self { text, restorer, state: State::Decoding, block_offset: 0, unread: 0, checksum: 0, index }
+        Self { text, restorer, state: State::Decoding, unread: 0, checksum: 0, index }
     }
 
     /// Writes all that is left straight from the history, flushes, and returns the number of bytes.
@@ -105,7 +103,7 @@ impl<R: Read> Decoder<R> {
                 State::Decoding => self.state = self.advance().unwrap_or_else(State::Failing),
                 State::Failing(error) => {
                     self.restorer.rebuild_held();
-                    if !self.restorer.advance_in_rebuilt().map_err(|damage| damage.at(self.block_offset))? {
+                    if !self.restorer.advance_in_rebuilt()? {
                         return Err(error);
                     }
                     (self.unread, self.state) = (self.restorer.piece(&[]).len(), State::Failing(error));
@@ -122,7 +120,7 @@ impl<R: Read> Decoder<R> {
 
     /// Makes the next piece of the present block, or goes on to what follows it.
     fn advance(&mut self) -> Result<State, DecodeError> {
-        if self.restorer.advance(self.text.block()).map_err(|damage| damage.at(self.block_offset))? {
+        if self.restorer.advance(self.text.block())? {
             let piece = self.restorer.piece(self.text.block());
             (self.unread, self.checksum) = (piece.len(), next_check(self.checksum, piece));
             if let Some(index) = &mut self.index {
@@ -138,11 +136,10 @@ impl<R: Read> Decoder<R> {
         event.as_ref().map_or(Ok(()), |event| self.check_index(event))?;
         match event {
             Some(Event::Note { .. }) => {}
-            Some(Event::MemberStart) => self.checksum = 0,
+            Some(Event::MemberStart { .. }) => self.checksum = 0,
             Some(Event::Block { edits, offset, .. }) => {
                 self.restorer.set_memory(self.text.kept.spare_memory());
-                self.restorer.begin(self.text.block().len(), &edits).map_err(|damage| damage.at(offset))?;
-                self.block_offset = offset;
+                self.restorer.begin(offset, self.text.block().len(), &edits)?;
             }
             Some(Event::MemberEnd { checksum: stored, offset }) => {
                 self.restorer.end().map_err(|damage| damage.at(offset))?;
@@ -158,7 +155,7 @@ impl<R: Read> Decoder<R> {
     fn check_index(&mut self, event: &Event) -> Result<(), DecodeError> {
         let Some(index) = &mut self.index else { return Ok(()) };
         match *event {
-            Event::MemberStart => **index = IndexChecker::new(self.text.records.start(), unpack_note),
+            Event::MemberStart { offset } => **index = IndexChecker::new(offset, unpack_note),
             Event::Block { ref edits, first_record, .. } => index.block(first_record, self.text.block().len(), edits),
             Event::Note { note, ref payload, offset } => {
                 index.note(note, offset, payload).map_err(|it| it.at(offset))?

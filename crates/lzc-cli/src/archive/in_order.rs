@@ -14,7 +14,9 @@ use crate::transforms::{Edits, ReferenceEdits};
 /// What comes next in an archive. Offsets are those of the records.
 #[derive(Debug)]
 pub(crate) enum Event {
-    MemberStart,
+    MemberStart {
+        offset: u64,
+    },
     /// A block has been decoded, and is [`InOrder::block`].
     Block {
         edits: Edits,
@@ -130,17 +132,18 @@ impl<R: Read> InOrder<R> {
 
     fn start_member(&mut self) -> Result<Option<Event>, DecodeError> {
         let Some(header) = self.records.next_member()? else { return Ok(None) };
+        let offset = self.records.start();
         self.block_len = 0;
         match header.appended.map_or(0, |sequel| sequel.reach) {
             0 => {
                 let edits = self.read_reference_edits()?;
                 self.kept.start(&header, &edits, self.records.start())?
             }
-            reach => self.kept.go_on(reach).map_err(|damage| damage.at(self.records.start()))?,
+            reach => self.kept.go_on(reach).map_err(|damage| damage.at(offset))?,
         }
         self.adaptive.start_member(!header.is_version1);
         self.is_in_member = true;
-        Ok(Some(Event::MemberStart))
+        Ok(Some(Event::MemberStart { offset }))
     }
 
     fn read_reference_edits(&mut self) -> Result<ReferenceEdits, DecodeError> {

@@ -89,7 +89,7 @@ impl Pass {
         position: u64,
     ) -> Result<(), DecodeError> {
         while self.piece.end <= self.index_of(position) {
-            if self.restorer.advance(source.block()).map_err(|damage| damage.at(self.first.offset))? {
+            if self.restorer.advance(source.block())? {
                 self.piece = self.piece.end..self.piece.end + self.restorer.piece(source.block()).len() as u64;
                 continue;
             }
@@ -102,7 +102,7 @@ impl Pass {
             // The text of the other packets is garbage, which must not be rebuilt.
             edits.packets.retain(|it| (self.edges[0].place..=self.edges[1].place).contains(&(block.number, it.start)));
             source.go_to(&block)?;
-            self.restorer.begin(block.size(), &edits).map_err(|damage| damage.at(block.offset))?;
+            self.restorer.begin(block.offset, block.size(), &edits)?;
         }
         Ok(())
     }

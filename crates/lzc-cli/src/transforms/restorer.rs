@@ -7,7 +7,7 @@ use super::inflate::Rebuilder;
 use super::lines::Wrapper;
 use super::orient::TurnBack;
 use super::undo::Undo;
-use crate::format::Damage;
+use crate::format::{Damage, DecodeError};
 
 /// So much text is taken at a time, so that it is written while it is still in the cache.
 const PIECE: usize = 256 << 10;
@@ -17,6 +17,8 @@ pub(crate) struct Restorer {
     turns: TurnBack,
     lines: Wrapper,
     packets: Rebuilder,
+    /// Where the present block starts in the archive.
+    block_offset: u64,
     /// The text before the present block, the line ends up to its end, and the part of it which is yet to be taken.
     before: u64,
     line_ends: u64,
@@ -80,20 +82,21 @@ impl Restorer {
         self.packets.set_memory(memory);
     }
 
-    /// Starts on the next block, once the last has given all its pieces.
-    pub fn begin(&mut self, size: usize, edits: &Edits) -> Result<(), Damage> {
+    /// Starts on the block at `offset` in the archive, once the last has given all its pieces.
+    pub fn begin(&mut self, offset: u64, size: usize, edits: &Edits) -> Result<(), DecodeError> {
+        let at_block = |damage: Damage| damage.at(offset);
         self.before += self.rest.end as u64;
-        self.rest = 0..size;
-        self.packets.expect(self.before + self.line_ends, &edits.packets)?;
+        (self.rest, self.block_offset) = (0..size, offset);
+        self.packets.expect(self.before + self.line_ends, &edits.packets).map_err(at_block)?;
         self.line_ends += edits.line_ends();
-        self.turns.expect(self.before, &edits.turns)?;
-        self.lines.expect(self.before, &edits.lines)
+        self.turns.expect(self.before, &edits.turns).map_err(at_block)?;
+        self.lines.expect(self.before, &edits.lines).map_err(at_block)
     }
 
     /// Makes the next piece of `block`, and says whether there was one. It may be empty.
     ///
     /// Packets are held back until there are enough for all threads, or [`Restorer::rebuild_held`] is called.
-    pub fn advance(&mut self, block: &[u8]) -> Result<bool, Damage> {
+    pub fn advance(&mut self, block: &[u8]) -> Result<bool, DecodeError> {
         if self.advance_in_rebuilt()? {
             return Ok(true);
         }
@@ -104,12 +107,13 @@ impl Restorer {
             let len = if self.is_idle() { self.rest.len() } else { self.rest.len().min(PIECE) };
             (self.piece.range, self.piece.is_in_block) = (self.rest.start..self.rest.start + len, true);
             self.rest.start += len;
-            self.piece.through(&mut self.turns, block)?;
-            self.piece.through(&mut self.lines, block)?;
+            self.piece.through(&mut self.turns, block).map_err(|damage| damage.at(self.block_offset))?;
+            self.piece.through(&mut self.lines, block).map_err(|damage| damage.at(self.block_offset))?;
         }
         let text = self.piece.bytes(block);
         let passed = self.packets.pass(text.len());
-        self.piece.range.start += if passed == 0 && !text.is_empty() { self.packets.take(text) } else { passed };
+        self.piece.range.start +=
+            if passed == 0 && !text.is_empty() { self.packets.take(text, self.block_offset) } else { passed };
         self.given = Given::OfPiece(passed);
         Ok(true)
     }
@@ -124,7 +128,7 @@ impl Restorer {
     }
 
     /// Like [`Restorer::advance`], but takes no more text.
-    pub fn advance_in_rebuilt(&mut self) -> Result<bool, Damage> {
+    pub fn advance_in_rebuilt(&mut self) -> Result<bool, DecodeError> {
         self.given = Given::default();
         let Some(bytes) = self.packets.next()? else { return Ok(false) };
         self.given = Given::Rebuilt(bytes);

@@ -8,7 +8,7 @@ use super::chains::Tables;
 use super::memo::Memo;
 use super::packet::{REBUILD_MEMORY, rebuild};
 use super::record::Packet;
-use crate::format::{Damage, MAX_PACKET};
+use crate::format::{Damage, DecodeError, MAX_PACKET};
 
 /// The most that one packet takes while it is rebuilt, with its text and its original bytes.
 const PACKET_MEMORY: usize = 2 * MAX_PACKET + REBUILD_MEMORY;
@@ -22,6 +22,8 @@ struct Held {
     bytes: Vec<u8>,
     /// Plain bytes have none.
     original_len: Option<usize>,
+    /// Where the block that ends it starts in the archive.
+    block_offset: u64,
 }
 
 #[derive(Debug)]
@@ -33,7 +35,7 @@ pub(in crate::transforms) struct Rebuilder {
     position: u64,
     held: Vec<Held>,
     held_memory: usize,
-    ready: VecDeque<Result<Vec<u8>, Damage>>,
+    ready: VecDeque<Result<Vec<u8>, DecodeError>>,
     /// For all of those, and the work on them.
     memory: usize,
     memo: Memo,
@@ -96,7 +98,7 @@ impl Rebuilder {
     }
 
     /// Takes the first bytes of `text`, and returns how many. [`Rebuilder::next`] must have given all that it has.
-    pub fn take(&mut self, text: &[u8]) -> usize {
+    pub fn take(&mut self, text: &[u8], block_offset: u64) -> usize {
         let len = match (self.plain_ahead(text.len().min(MAX_PACKET)), self.expected.front()) {
             (0, Some(&packet)) => {
                 let missing = packet.len as usize - self.partial.len();
@@ -105,12 +107,12 @@ impl Rebuilder {
                 if missing <= text.len() {
                     self.expected.pop_front();
                     let bytes = std::mem::take(&mut self.partial);
-                    self.hold(Held { bytes, original_len: Some(packet.original_len as usize) });
+                    self.hold(Held { bytes, original_len: Some(packet.original_len as usize), block_offset });
                 }
                 missing.min(text.len())
             }
             (plain, _) => {
-                self.hold(Held { bytes: text[..plain].to_vec(), original_len: None });
+                self.hold(Held { bytes: text[..plain].to_vec(), original_len: None, block_offset });
                 plain
             }
         };
@@ -125,18 +127,21 @@ impl Rebuilder {
     /// Rebuilds the packets that are whole, without waiting for more.
     pub fn rebuild_held(&mut self) {
         let Some(workers) = self.workers.as_ref().filter(|_| !self.held.is_empty()) else { return };
-        self.ready.resize(self.held.len(), Ok(Vec::new()));
-        workers.for_each(self.held.drain(..).zip(&mut self.ready), |(Held { bytes, original_len }, result)| {
-            *result = match original_len {
-                Some(len) => rebuild(&bytes, len, &mut Tables::new(), &self.memo),
-                None => Ok(bytes),
-            };
-        });
+        self.ready.resize_with(self.held.len(), || Ok(Vec::new()));
+        workers.for_each(
+            self.held.drain(..).zip(&mut self.ready),
+            |(Held { bytes, original_len, block_offset }, result)| {
+                *result = match original_len {
+                    Some(len) => rebuild(&bytes, len, &mut Tables::new(), &self.memo).map_err(|it| it.at(block_offset)),
+                    None => Ok(bytes),
+                };
+            },
+        );
         self.held_memory = 0;
     }
 
     /// The next bytes that are ready. Nothing follows an error.
-    pub fn next(&mut self) -> Result<Option<Vec<u8>>, Damage> {
+    pub fn next(&mut self) -> Result<Option<Vec<u8>>, DecodeError> {
         self.ready.pop_front().transpose().inspect_err(|_| self.ready.clear())
     }
 
