@@ -96,8 +96,8 @@ fn counters_cost_far_less_than_their_last_digits() {
     let decimal: Vec<u8> = (100_000..200_000).flat_map(|number| format!("{number}\n").into_bytes()).collect();
     let binary: Vec<u8> = (0..100_000u32).flat_map(u32::to_le_bytes).collect();
     for (text, most) in [(decimal, 100_000 / 16), (binary, 100_000 / 2)] {
-        let sizes = [4, 6, 8, 9].map(|level| size(&text, level));
-        assert!(sizes[1] < most, "{sizes:?}");
+        let sizes = [1, 2, 3, 4, 6, 8, 9].map(|level| size(&text, level));
+        assert!(sizes[4] < most, "{sizes:?}");
         assert_never_rises(&sizes, 110);
     }
 }

@@ -6,6 +6,7 @@
 mod backlog;
 mod coder;
 mod compressor;
+mod counters;
 #[cfg(feature = "cli")]
 mod elias_sizes;
 mod frame;
@@ -19,6 +20,7 @@ mod options;
 mod packer;
 mod plan;
 mod recipe;
+mod sequences;
 mod sorting;
 mod table;
 mod whole;

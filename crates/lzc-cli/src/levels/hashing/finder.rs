@@ -8,6 +8,8 @@ use crate::levels::table::Hashing;
 
 /// How many bytes from a position must lie in the text for it to be searched or noted.
 pub(super) const MARGIN: usize = 24;
+/// Nearly every position is noted, so each starts loading the buckets of the one this far on.
+const AHEAD: usize = MARGIN - 8;
 /// The bits of hash in an entry.
 const TAG_BITS: u32 = u8::BITS;
 
@@ -85,17 +87,12 @@ impl<'a, const WAYS: usize> Finder<'a, WAYS> {
         [((short >> TAG_BITS) as usize & !1, entry(short)), ((long >> TAG_BITS) as usize | 1, entry(long))]
     }
 
-    /// Starts loading the buckets of `position`.
-    #[inline(always)]
-    pub fn expect(&self, position: usize) {
-        let [(short, _), (long, _)] = self.places(position);
-        prefetch(self.buckets, short);
-        prefetch(self.buckets, long);
-    }
-
     /// Notes `position`, and returns how its entries differ from those that their buckets held.
     #[inline(always)]
     pub fn note(&mut self, position: usize) -> [[u32; WAYS]; 2] {
+        let [(short, _), (long, _)] = self.places(position + AHEAD);
+        prefetch(self.buckets, short);
+        prefetch(self.buckets, long);
         let [short, long] = self.places(position);
         [self.enter(short), self.enter(long)]
     }

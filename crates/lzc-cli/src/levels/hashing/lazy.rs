@@ -7,8 +7,10 @@ use lz_core::internal::{Cpu, Past, Repeat};
 use super::assignment::Assignment;
 use super::finder::{Finder, MARGIN, Match};
 use super::literals::LiteralPrices;
+use crate::codes::Sequence;
 use crate::codes::fitted::BIT;
-use crate::history::Reader;
+use crate::history::{Reader, View};
+use crate::levels::counters;
 use crate::levels::frame::Frame;
 use crate::levels::packer::Packer;
 use crate::levels::table::Hashing;
@@ -21,13 +23,15 @@ const DELAY_BITS: isize = 1;
 const PATIENCE_BITS: u32 = 6;
 /// The longest stride.
 const MAX_STRIDE: usize = 32;
+/// The copies that wait for the trial of counters before they are packed.
+const BATCH: usize = 8192;
 
 /// Parses with buckets of `WAYS` entries.
 pub(super) fn parse<const WAYS: usize>(assignment: Assignment, tables: &mut [u32], packer: &mut Packer) {
     let Assignment { view, sources, repeats, frame, effort } = assignment;
     let (text, noted) = (&view.text[..sources.end], sources.start);
     let (finder, reader) = (Finder::<WAYS>::new(text, view.window(), tables), view.reader());
-    let mut parser = LazyParser { text, reader, finder, repeats, frame, recent: [1; 2], noted };
+    let mut parser = LazyParser { view, text, reader, finder, repeats, frame, recent: [1; 2], noted };
     Cpu::detect().run(
         #[inline(always)]
         |_| parser.run(effort, packer),
@@ -35,6 +39,8 @@ pub(super) fn parse<const WAYS: usize>(assignment: Assignment, tables: &mut [u32
 }
 
 struct LazyParser<'a, const WAYS: usize> {
+    view: View<'a>,
+    /// The lap, up to the end of the step.
     text: &'a [u8],
     reader: Reader<'a>,
     finder: Finder<'a, WAYS>,
@@ -53,7 +59,7 @@ impl<const WAYS: usize> LazyParser<'_, WAYS> {
         let (text, limit) = (self.text, self.text.len().saturating_sub(MARGIN));
         let (mut covered, mut position) = (packer.position(), packer.position().max(1));
         self.note_until(position.min(limit));
-        let mut prices = LiteralPrices::default();
+        let (mut prices, mut batch) = (LiteralPrices::default(), Vec::new());
         while position < limit {
             let (mut best, prices) = (self.search(position), prices.at(text, position));
             if best.len * prices.literal as usize
@@ -81,22 +87,33 @@ impl<const WAYS: usize> LazyParser<'_, WAYS> {
                 start += 1;
             }
             if end < limit {
-                self.finder.expect(end);
-                self.finder.expect(end + 1);
                 self.noted = self.noted.max(end.saturating_sub(effort.copy_tail));
                 self.note_until(end);
             }
-            packer.copy_at(start, best.distance, end - start);
+            batch.push(Sequence { run: (start - covered) as u32, len: (end - start) as u32, distance: best.distance });
+            if batch.len() == BATCH {
+                self.pack(&mut batch, end, packer);
+            }
             self.recent = [best.distance, self.recent[usize::from(best.distance == self.recent[0])]];
             (covered, position) = (end, end);
         }
-        packer.literals(text.len() - covered);
+        batch.push(Sequence { run: (text.len() - covered) as u32, len: 0, distance: 0 });
+        self.pack(&mut batch, text.len(), packer);
+    }
+
+    /// Empties `batch`, which parses the text from the packer's position to `end`.
+    #[inline(never)]
+    fn pack(&self, batch: &mut Vec<Sequence>, end: usize, packer: &mut Packer) {
+        counters::reparse(self.view, self.frame, packer.position()..end, batch, |new| {
+            // The last one may still grow.
+            new.drain(..new.len() - 1).for_each(|sequence| packer.sequence(sequence));
+        });
+        batch.drain(..).for_each(|sequence| packer.sequence(sequence));
     }
 
     /// The best match at `position` from the tables, the recent distances and the long repeats.
     #[inline(always)]
     fn search(&mut self, position: usize) -> Match {
-        self.finder.expect(position + 2);
         let mut best = self.finder.search(position);
         if !self.frame.allows(position, best.distance) {
             best = Match::NONE;

@@ -9,11 +9,11 @@ mod long;
 mod narrow;
 mod rounds;
 mod search;
+mod short_copies;
 mod sources;
 mod task;
 #[cfg(test)]
 mod tests;
-mod trials;
 mod wide;
 
 use lz_core::internal::{OutOfMemory, Workers};

@@ -10,12 +10,13 @@ use std::ops::Range;
 use lz_core::internal::{OutOfMemory, Workers};
 
 use super::search::Search;
+use super::short_copies;
 use super::task::{Index, Matches, Round, Task};
-use super::trials::{counters, short_copies};
 use crate::codes::Sequence;
 use crate::codes::adaptive::{AdaptivePrices, MODEL_MEMORY};
 use crate::codes::pricing::Pricing;
 use crate::format::EncodeError;
+use crate::levels::counters;
 
 pub(super) type Sink<'a> = &'a mut dyn FnMut(&Parsed) -> Result<(), EncodeError>;
 
@@ -95,7 +96,7 @@ impl<P: Pricing, M: Matches> Searcher<P, M> {
             search.parse(task, range.clone(), matches, sequences);
         }
         if P::LEARNS {
-            counters::reparse(task, range.clone(), sequences);
+            counters::reparse(task.view, task.frame, range.clone(), sequences, |_| ());
         }
         parsed.skipped = skipped.clone();
     }

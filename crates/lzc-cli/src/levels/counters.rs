@@ -7,11 +7,11 @@ use std::ops::Range;
 
 use lz_core::internal::common_prefix;
 
+use super::frame::Frame;
 use super::sequences::{append, price};
 use crate::codes::Sequence;
 use crate::codes::fitted::BIT;
 use crate::history::View;
-use crate::levels::optimal::task::Task;
 
 /// The text that has one distance. Pieces start at multiples of it, so that all levels have the same.
 const PIECE: usize = 4 << 10;
@@ -28,8 +28,15 @@ const NOTHING: Sequence = Sequence { run: 0, len: 0, distance: 0 };
 const LITERAL: Sequence = Sequence { run: 1, ..NOTHING };
 
 /// Replaces the `sequences` of `range` wherever records count up and a steady distance costs less.
-pub(in crate::levels::optimal) fn reparse(task: &Task, range: Range<usize>, sequences: &mut Vec<Sequence>) {
-    let view = task.view;
+///
+/// A run of literals may become many copies, so `take_settled` may take from the front of the new ones after each piece.
+pub(super) fn reparse(
+    view: View,
+    frame: &Frame,
+    range: Range<usize>,
+    sequences: &mut Vec<Sequence>,
+    mut take_settled: impl FnMut(&mut Vec<Sequence>),
+) {
     let pieces = counting_pieces(view, range.clone(), sequences);
     if pieces.is_empty() {
         return;
@@ -45,7 +52,7 @@ pub(in crate::levels::optimal) fn reparse(task: &Task, range: Range<usize>, sequ
         let (mut least, reach) = (price(view.text, piece.start, &best), piece.start.min(view.window()));
         let distances = std::iter::successors(Some(record), |&last| next_digit(view.text, piece.start, last, reach));
         for distance in
-            distances.filter(|&distance| [piece.start, piece.end].iter().all(|&end| task.frame.allows(end, distance)))
+            distances.filter(|&distance| [piece.start, piece.end].iter().all(|&end| frame.allows(end, distance)))
         {
             parse_at(view.text, piece.clone(), distance, &mut trial);
             let price = price(view.text, piece.start, &trial);
@@ -55,6 +62,7 @@ pub(in crate::levels::optimal) fn reparse(task: &Task, range: Range<usize>, sequ
             }
         }
         best.iter().for_each(|&sequence| append(sequences, sequence));
+        take_settled(sequences);
     }
     rest.take_until(range.end, sequences);
 }

@@ -7,10 +7,10 @@ use std::ops::Range;
 
 use lz_core::internal::{Cpu, Past};
 
-use super::sequences::{append, price};
+use super::task::Task;
 use crate::codes::Sequence;
 use crate::codes::pricing::{Edge, Pricing, Spot};
-use crate::levels::optimal::task::Task;
+use crate::levels::sequences::{append, price};
 
 /// The sequences by which a segment is judged, and the fewest that say anything.
 const SAMPLE: usize = 256;
@@ -21,18 +21,13 @@ const INTERVAL: u64 = 256 << 10;
 const LEAST_SHARE: u64 = 16;
 
 /// Whether the segment `range` is one of those that get a trial.
-pub(in crate::levels::optimal) fn is_due(task: &Task, range: &Range<usize>) -> bool {
+pub(super) fn is_due(task: &Task, range: &Range<usize>) -> bool {
     let interval = |position: usize| (task.view.base() + position as u64) / INTERVAL;
     interval(range.start) != interval(range.end)
 }
 
 /// If the `sequences` from `start` on do better without their short copies, shows `prices` that parse and says so.
-pub(in crate::levels::optimal) fn teach_literals<P: Pricing>(
-    task: &Task,
-    start: usize,
-    sequences: &[Sequence],
-    prices: &mut P,
-) -> bool {
+pub(super) fn teach_literals<P: Pricing>(task: &Task, start: usize, sequences: &[Sequence], prices: &mut P) -> bool {
     let (text, sample) = (task.view.text, &sequences[..sequences.len().min(SAMPLE)]);
     if sample.len() < LEAST_SAMPLE {
         return false;

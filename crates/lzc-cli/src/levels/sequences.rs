@@ -1,4 +1,6 @@
-//! Building a parse, and judging it.
+//! Building a parse, and judging it by its own statistics.
+//!
+//! A parser keeps to what it began with, and no single phrase shows the loss. A *trial* therefore changes many at once.
 
 use crate::codes::Sequence;
 use crate::codes::fitted::{BIT, Coded, Recent, histogram_of, total_price};
