@@ -118,6 +118,19 @@ impl Cpu {
             mask << 8 | (equal.wrapping_mul(GATHER) >> 56) as u32
         })
     }
+
+    /// Bits `2i` and `2i + 1` say whether `a[i]` is less than `bound`. The compiler does not find this instruction reliably.
+    #[inline(always)]
+    pub(crate) fn less_words(self, a: [i16; 16], bound: i16) -> u32 {
+        #[cfg(target_arch = "x86_64")]
+        if self.modern_x86 {
+            use std::arch::x86_64::{_mm256_cmpgt_epi16, _mm256_movemask_epi8, _mm256_set1_epi16};
+            // SAFETY: `detect` saw AVX2.
+            return unsafe { _mm256_movemask_epi8(_mm256_cmpgt_epi16(_mm256_set1_epi16(bound), bytemuck::cast(a))) }
+                as u32;
+        }
+        self.equal_bytes(&bytemuck::cast(a.map(|word| -i16::from(word < bound))), &[!0; 32])
+    }
 }
 
 #[inline(always)]
@@ -187,6 +200,19 @@ mod tests {
             let expected = (0..32).map(|index| u32::from(a[index] == b[index]) << index).sum::<u32>();
             for cpu in [Cpu::PORTABLE, Cpu::detect()] {
                 assert_eq!(cpu.run(|cpu| cpu.equal_bytes(&a, &b)), expected);
+            }
+        }
+    }
+
+    #[test]
+    fn less_words_matches_its_definition() {
+        let mut rng = fastrand::Rng::with_seed(3);
+        for _ in 0..2000 {
+            let words: [i16; 16] = std::array::from_fn(|_| rng.i16(..));
+            let bound = words[rng.usize(..16)];
+            let expected = (0..32).map(|bit| u32::from(words[bit / 2] < bound) << bit).sum::<u32>();
+            for cpu in [Cpu::PORTABLE, Cpu::detect()] {
+                assert_eq!(cpu.run(|cpu| cpu.less_words(words, bound)), expected);
             }
         }
     }

@@ -81,20 +81,20 @@ fn pick_piece(cpu: Cpu, text: &[u8], start: usize, key_len: usize, anchors: &mut
 /// A bit for each position after the first key of `bytes`, which is set if its hash is small.
 #[inline(always)]
 fn marks_of(cpu: Cpu, bytes: &[u8; KEY_LEN + LANES]) -> u32 {
+    small_hashes(cpu, bytes) & 0x5555_5555 | small_hashes(cpu, &bytes[1..]) & 0xaaaa_aaaa
+}
+
+/// Two bits for every other position.
+#[inline(always)]
+fn small_hashes(cpu: Cpu, bytes: &[u8]) -> u32 {
     const THRESHOLD: i16 = i16::MIN + (u16::MAX / (SPACING - GAPS.start) as u16) as i16;
-    let mut are_small = [0u16; LANES / 2];
-    for parity in 0..2 {
-        let mut sums = [0u16; LANES / 2];
-        for (place, weight) in PAIRS.into_iter().zip(WEIGHTS) {
-            for (sum, &pair) in sums.iter_mut().zip(bytes[place + parity..][..LANES].as_chunks().0) {
-                *sum = sum.wrapping_add(u16::from_le_bytes(pair).wrapping_mul(weight));
-            }
-        }
-        for (is_small, sum) in are_small.iter_mut().zip(sums) {
-            *is_small |= if (sum as i16) < THRESHOLD { u16::from_ne_bytes([[!0, 0], [0, !0]][parity]) } else { 0 };
+    let mut sums = [0i16; LANES / 2];
+    for (place, weight) in PAIRS.into_iter().zip(WEIGHTS) {
+        for (sum, &pair) in sums.iter_mut().zip(bytes[place..][..LANES].as_chunks().0) {
+            *sum = sum.wrapping_add(i16::from_le_bytes(pair).wrapping_mul(weight as i16));
         }
     }
-    cpu.equal_bytes(&bytemuck::cast(are_small), &[!0; LANES])
+    cpu.less_words(sums, THRESHOLD)
 }
 
 /// The hash of whole words.
