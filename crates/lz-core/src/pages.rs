@@ -4,6 +4,7 @@
 use std::alloc::{self, Layout};
 use std::ops::{Deref, DerefMut};
 use std::ptr::NonNull;
+use std::sync::Mutex;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use bytemuck::Pod;
@@ -16,6 +17,8 @@ const LEAST_MAPPED: usize = 96 << 10;
 /// An array of up to this size gets its pages at once. A table that is read before it is written would take two faults
 /// for each, and the second stops every thread of the process.
 const MOST_POPULATED: usize = 512 << 10;
+/// So many of those are kept when they are dropped. For a run of small inputs, mapping them anew is most of the work.
+const MOST_SPARE: usize = 4;
 const CACHE_LINE: usize = 64;
 /// The address space that a growing array reserves where its pages cannot be moved. Only Unix gives that for nothing.
 const RESERVED: usize = match (cfg!(unix), usize::BITS) {
@@ -23,6 +26,7 @@ const RESERVED: usize = match (cfg!(unix), usize::BITS) {
     (true, bits) => 1 << if bits > 32 { 38 } else { 29 },
 };
 
+static SPARE: Mutex<Vec<MmapMut>> = Mutex::new(Vec::new());
 static HELD: AtomicUsize = AtomicUsize::new(0);
 static MOST_HELD: AtomicUsize = AtomicUsize::new(0);
 
@@ -88,12 +92,7 @@ impl<T: Pod> Pages<T> {
                 (unsafe { alloc::alloc_zeroed(layout) }, Owner::Heap(layout))
             }
             _ => {
-                let mut options = memmap2::MmapOptions::new();
-                if bytes <= MOST_POPULATED {
-                    options.populate();
-                }
-                let mut map = options.len(bytes).map_anon().map_err(|_| refused)?;
-                ask_for_huge_pages(&map);
+                let mut map = take_spare(bytes).or_else(|| new_map(bytes)).ok_or(refused)?;
                 (map.as_mut_ptr(), Owner::System(map))
             }
         };
@@ -170,6 +169,32 @@ impl<T: Pod> Pages<T> {
     }
 }
 
+fn new_map(bytes: usize) -> Option<MmapMut> {
+    let mut options = MmapOptions::new();
+    if bytes <= MOST_POPULATED {
+        options.populate();
+    }
+    options.len(bytes).map_anon().ok().inspect(ask_for_huge_pages)
+}
+
+fn take_spare(bytes: usize) -> Option<MmapMut> {
+    let mut spare = SPARE.lock().ok()?;
+    let index = spare.iter().rposition(|map| map.len() == bytes)?;
+    let mut map = spare.remove(index);
+    drop(spare);
+    map.fill(0);
+    Some(map)
+}
+
+fn keep_spare(map: MmapMut) {
+    if let Ok(mut spare) = SPARE.lock() {
+        if spare.len() == MOST_SPARE {
+            spare.remove(0);
+        }
+        spare.push(map);
+    }
+}
+
 #[cfg_attr(not(target_os = "linux"), allow(unused_variables))]
 fn ask_for_huge_pages(map: &MmapMut) {
     #[cfg(target_os = "linux")]
@@ -188,9 +213,11 @@ pub fn touch<T: Pod>(unused: &mut [T]) {
 impl<T> Drop for Pages<T> {
     fn drop(&mut self) {
         count(0, self.len * size_of::<T>());
-        if let Owner::Heap(layout) = self.owner {
+        match std::mem::replace(&mut self.owner, Owner::Nobody) {
             // SAFETY: it was allocated with this layout.
-            unsafe { alloc::dealloc(self.start.as_ptr().cast(), layout) };
+            Owner::Heap(layout) => unsafe { alloc::dealloc(self.start.as_ptr().cast(), layout) },
+            Owner::System(map) if map.len() <= MOST_POPULATED => keep_spare(map),
+            _ => {}
         }
     }
 }
@@ -245,6 +272,15 @@ mod tests {
         for log in 20..=28 {
             pages.resize_within_reserve(1 << log).unwrap();
             assert_eq!((pages.as_ptr(), pages[(1 << log) - 1]), (start, 0));
+        }
+    }
+
+    #[test]
+    fn an_array_is_zeros_in_memory_that_was_used_before() {
+        for len in [LEAST_MAPPED, MOST_POPULATED].repeat(MOST_SPARE) {
+            let mut array = Pages::<u8>::zeroed(len).unwrap();
+            assert!(array.iter().all(|&byte| byte == 0));
+            array.fill(7);
         }
     }
 }

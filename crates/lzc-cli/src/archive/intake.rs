@@ -109,7 +109,7 @@ impl Intake {
                 break;
             }
             if len > 0 {
-                self.reserve(self.ledger.batch)?;
+                self.reserve(if self.history.is_far_from_full(self.ledger.batch) { len } else { self.ledger.batch })?;
             }
             let (view, room) = self.history.view_and_room();
             let read = || -> Result<(), Failure> {
@@ -126,7 +126,8 @@ impl Intake {
 
     /// Makes room for the open batch. If that starts a new lap, all of the last one must have been compressed.
     pub fn make_room(&mut self) -> Result<usize, Failure> {
-        let is_first = self.history.text().is_empty();
+        let is_first =
+            self.history.text().is_empty() || self.closed_len == 0 && self.history.is_far_from_full(self.ledger.batch);
         let room = if is_first { self.ledger.batch.min(FIRST_ROOM.max(2 * self.filled)) } else { self.ledger.batch };
         self.reserve(room).map(|()| room)
     }

@@ -83,6 +83,11 @@ impl History {
         needed > self.lap_limit && (needed > self.extent.longest_lap || self.is_wasteful(len))
     }
 
+    /// Whether room for `len` more bytes can be reserved bit by bit, with the same laps as if it were at once.
+    pub fn is_far_from_full(&self, len: usize) -> bool {
+        self.older.end == 0 && self.end + len + OVERSHOOT <= self.lap_limit
+    }
+
     /// Says that the member's text is done with up to its byte `len`, so that what lies a window before can be forgotten.
     pub fn done_with(&mut self, len: u64) {
         self.backing.forget_before((self.backing.pinned().end + len).saturating_sub(self.extent.window));
