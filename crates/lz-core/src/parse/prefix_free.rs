@@ -137,7 +137,7 @@ impl<'a> KernelParse<'a> {
         let mut allowance = Allowance { taken, limit: self.budget.limit };
         let names = NameIndex::new(cut, &mut allowance, timed, run.workers, cpu)?;
         let outlet = match self.rightmost {
-            true => Outlet::Log(PhraseLog::new(allowance)?),
+            true => Outlet::Log(Box::new(PhraseLog::new(allowance)?)),
             false => Outlet::Sink(Batches::new(cut.len, sink)),
         };
         Ok(Front::new(cut, names, outlet, cpu)?)
@@ -200,7 +200,7 @@ impl<'a> KernelParse<'a> {
         let Front { index, outlet: Outlet::Log(mut log), .. } = front else { return Ok(None) };
         run.reporter.report(Phase::Rightmost, 0.0);
         move_sources_right(self.cut, index, &mut log, run.tuning.scanned_rows, run.workers, run.tuning.cpu)?;
-        Ok(Some(log))
+        Ok(Some(*log))
     }
 
     fn sweep<P: Position>(

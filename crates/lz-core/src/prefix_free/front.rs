@@ -15,7 +15,7 @@ const DIRECTORY_STEP: usize = 256;
 /// Where the phrases go: to the sink, or to wait for their rightmost sources.
 pub(crate) enum Outlet<'a, P> {
     Sink(Batches<'a>),
-    Log(PhraseLog<P>),
+    Log(Box<PhraseLog<P>>),
 }
 
 /// Stands between an engine that parses the kernel and the sink. It asks the engine only for the phrases of the text that

@@ -135,7 +135,7 @@ impl fmt::Debug for RangeIndex {
 }
 
 pub(super) fn checked_len(len: usize) -> Result<usize, RangeError> {
-    if len > RangeIndex::MAX_LEN { Err(RangeError::TooManyPoints { len }) } else { Ok(len) }
+    if (0..=RangeIndex::MAX_LEN).contains(&len) { Ok(len) } else { Err(RangeError::TooManyPoints { len }) }
 }
 
 /// Checks and inverts a permutation.
