@@ -12,7 +12,11 @@ use super::options::Options;
 /// The bytes that the repeats of a passage must have between them for it to be an exit. With fewer, the sources of a
 /// frame's own short copies lead on into many other frames.
 const LEAST_EXIT: usize = 4 << 10;
-/// The widest gap between two repeats of a passage, and between an exit and a copy that takes it.
+/// That bound where such exits cover three quarters of a frame, as in a later version. Few reads meet its short copies.
+const LEAST_AMONG_EXITS: usize = 1 << 10;
+/// The widest gap between two repeats of a passage. Those of related genomes lie far apart.
+const WIDEST_GAP: usize = 2 << 10;
+/// The widest gap between an exit and a copy that takes it.
 pub(super) const CLOSE: usize = 1 << 10;
 /// The most by which their distances differ.
 const NEARLY: usize = 4 << 10;
@@ -50,18 +54,24 @@ impl Frame {
             is_reached
         });
         let repeats: Vec<_> = within_reach.collect();
+        let passage_lens: Vec<_> = passage_lens(&repeats).collect();
+        let leaves = |repeat: &Repeat| repeat.distance > repeat.start - text.start;
+        let long_exits =
+            repeats.iter().zip(&passage_lens).filter(|&(repeat, &len)| leaves(repeat) && len >= LEAST_EXIT);
+        let covered: usize = long_exits.map(|(repeat, _)| repeat.len).sum();
+        let reached = repeats.last().map_or(0, |last| last.end() - text.start);
+        let least_exit = if covered >= reached - reached / 4 { LEAST_AMONG_EXITS } else { LEAST_EXIT };
         let (mut allowed, mut exits, mut position, mut left) = (Vec::new(), Vec::new(), text.start, size);
-        for (&repeat, passage_len) in repeats.iter().zip(passage_lens(&repeats)) {
+        for (&repeat, passage_len) in repeats.iter().zip(passage_lens) {
             if repeat.start - position >= left {
                 break;
             }
-            let leaves = repeat.distance > repeat.start - text.start;
-            if !leaves || passage_len >= LEAST_EXIT {
+            if !leaves(&repeat) || passage_len >= least_exit {
                 let repeat = Repeat { len: repeat.len.min(text.end - repeat.start), ..repeat };
                 left = left.saturating_sub(repeat.start - position + new_in(repeat.len));
                 position = repeat.end();
                 allowed.push(repeat);
-                exits.extend(leaves.then_some(repeat));
+                exits.extend(leaves(&repeat).then_some(repeat));
             }
         }
         (Self { start: text.start, exits: Some(exits) }, text.end.min(position.saturating_add(left)), allowed)
@@ -94,7 +104,8 @@ fn passage_lens(repeats: &[Repeat]) -> impl Iterator<Item = usize> {
     let mut open = Vec::<usize>::new();
     for (index, repeat) in repeats.iter().enumerate() {
         let goes_on = |&last: &usize| {
-            repeat.start <= repeats[last].end() + CLOSE && repeat.distance.abs_diff(repeats[last].distance) <= NEARLY
+            repeat.start <= repeats[last].end() + WIDEST_GAP
+                && repeat.distance.abs_diff(repeats[last].distance) <= NEARLY
         };
         let passage = open.iter().position(goes_on).map_or(lens.len(), |rank| passages[open.remove(rank)]);
         lens.resize(lens.len().max(passage + 1), 0);
@@ -125,5 +136,16 @@ mod tests {
         assert!(frame.allows(resumed.end() + CLOSE, far + NEARLY));
         assert!(!frame.allows(resumed.end() + CLOSE + 1, far) && !frame.allows(resumed.end(), far / 2));
         assert!(Frame::default().allows(0, far));
+    }
+
+    #[test]
+    fn a_shorter_passage_leaves_a_frame_that_is_mostly_exits() {
+        let start = 1 << 20;
+        let short = Repeat { start: start + 9000, len: LEAST_AMONG_EXITS, distance: 300_000 };
+        for (len, leaves) in [(20_000, false), (40_000, true)] {
+            let long = Repeat { start: short.end(), len, distance: 900_000 };
+            let (_, _, allowed) = Frame::first_of(start..2 * start, [short, long].into_iter(), 60_000, |_| 10);
+            assert_eq!(allowed.contains(&short), leaves);
+        }
     }
 }
