@@ -48,3 +48,15 @@ fn a_descriptor_that_was_not_passed_is_an_error() {
     }
     assert_eq!(sandbox.read("a"), texts::sample());
 }
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_long_output_widens_its_pipe() {
+    // The run can end before its last 200 KiB are read only if the pipe holds them. It starts with 64 KiB.
+    let script = "head -c 8M /dev/zero | lzc > z.lzc && { lzc -dc z.lzc && : > ended; } | {
+        dd bs=8K count=999 iflag=fullblock of=/dev/null status=none
+        for _ in $(seq 600); do [ -e ended ] && break; sleep 0.1; done
+        ls ended && wc -c
+    }";
+    assert_eq!(Sandbox::new().run(script).text(), "ended\n204800\n");
+}

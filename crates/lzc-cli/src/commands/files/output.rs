@@ -16,8 +16,11 @@ use super::sparse_writer::SparseWriter;
 use super::temporary::Temporary;
 use crate::commands::arguments::{Settings, Verb};
 use crate::commands::messages::escape;
-use crate::commands::system::process::{blocking, close, reopen_for_reading};
+use crate::commands::system::process::{blocking, close, reopen_for_reading, widen_pipe};
 use crate::commands::system::start::inherited;
+
+/// A shorter output gains nothing from a wider pipe.
+const LONG_OUTPUT: u64 = 4 << 20;
 
 /// An output that holds nothing back but a hole at its end, until `flush`. Dropped before [`Output::finish`], it leaves
 /// no new file.
@@ -210,6 +213,10 @@ impl Output {
 
 impl Write for Output {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        let becomes_long = (self.bytes_written..self.bytes_written + bytes.len() as u64).contains(&LONG_OUTPUT);
+        if let (true, Some(file)) = (becomes_long, self.sink.file()) {
+            widen_pipe(file);
+        }
         let written = match (self.sink.file(), &mut self.sparse) {
             (None, _) => Ok(bytes.len()),
             (Some(file), Some(sparse)) => sparse.write(file, bytes),

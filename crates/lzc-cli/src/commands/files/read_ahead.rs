@@ -5,10 +5,10 @@ use std::io::{self, Read};
 use std::sync::mpsc::{Receiver, Sender, channel, sync_channel};
 use std::thread;
 
-use crate::commands::system::process::blocking;
+use crate::commands::system::process::{WIDE_PIPE, blocking, widen_pipe};
 
 /// What the thread reads before it hands over.
-const CHUNK: usize = 256 << 10;
+const CHUNK: usize = WIDE_PIPE;
 const STACK: usize = 128 << 10;
 
 /// The thread is never joined: it may wait for a writer that says nothing more.
@@ -22,12 +22,7 @@ impl ReadAhead {
     /// Starts reading up to `memory` bytes ahead, unless the system refuses a thread.
     pub fn start(file: &File, memory: usize) -> Option<Self> {
         let file = file.try_clone().ok()?;
-        // A pipe that holds a chunk spares both sides most of their waking. More gains nothing, and counts against a
-        // quota that all the user's pipes share.
-        #[cfg(target_os = "linux")]
-        if rustix::pipe::fcntl_getpipe_size(&file).is_ok_and(|size| size < CHUNK) {
-            let _ = rustix::pipe::fcntl_setpipe_size(&file, CHUNK);
-        }
+        widen_pipe(&file);
         // Each side has one chunk in hand.
         let ((filled, full), (empty, emptied)) = (sync_channel((memory / CHUNK).saturating_sub(2)), channel());
         let read = move || loop {

@@ -24,6 +24,19 @@ pub fn blocking<T>(file: &File, event: libc::c_short, mut call: impl FnMut(&File
     }
 }
 
+/// What a pipe is widened to. That spares both sides most of their waking, and so two thirds of the time. More gains
+/// little, and counts against a quota that all the user's pipes share.
+pub const WIDE_PIPE: usize = 256 << 10;
+
+/// Has no effect on what is no pipe, or where the system refuses.
+#[cfg_attr(not(target_os = "linux"), allow(unused_variables))]
+pub fn widen_pipe(file: &File) {
+    #[cfg(target_os = "linux")]
+    if rustix::pipe::fcntl_getpipe_size(file).is_ok_and(|size| size < WIDE_PIPE) {
+        let _ = rustix::pipe::fcntl_setpipe_size(file, WIDE_PIPE);
+    }
+}
+
 /// A file whose reads are [`blocking`] ones.
 pub struct Blocking<'a>(pub &'a File);
 
