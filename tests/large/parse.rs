@@ -1,4 +1,4 @@
-//! The exact parse on inputs of gigabytes.
+//! The exact parse on inputs of gigabytes. `genomes` is parsed with its headers, and `-q` stops the hint about that.
 
 use serde_json::Value;
 
@@ -18,7 +18,7 @@ fn peak(stats: &Value) -> u64 {
 
 /// Checks that the parse of `t` has the least number of phrases, and each of them against the text.
 fn assert_exact(sandbox: &Sandbox, name: &str, bytes: u64, phrases: u64) {
-    let parse = sandbox.run("unset LZC_MEMORY; lzc parse --engine prefix-free --format u64 t").bytes();
+    let parse = sandbox.run("unset LZC_MEMORY; lzc parse -q --engine prefix-free --format u64 t").bytes();
     let (text, pairs) = (sandbox.read("t"), parse.as_chunks::<8>().0.as_chunks::<2>().0);
     let mut position = 0;
     for [source, len] in pairs.iter().map(|pair| pair.map(|number| u64::from_le_bytes(number) as usize)) {
@@ -49,7 +49,8 @@ fn the_prefix_free_engine_finds_the_known_rightmost_distances() {
             "series" => ("auto", bytes * 3 / 5),
             _ => ("prefix-free", u64::MAX),
         };
-        let stats = stats(&with_corpus_file(name), &format!("cat t | lzc stats --json --rightmost --engine {engine}"));
+        let stats =
+            stats(&with_corpus_file(name), &format!("cat t | lzc stats -q --json --rightmost --engine {engine}"));
         assert_eq!([&stats["phrases"], &stats["distance_sum"]], [phrases, sum], "{name}");
         assert!(stats["engine"] == "prefix-free" && peak(&stats) <= cap, "{stats}");
     }
@@ -120,7 +121,7 @@ fn a_source_beyond_4_gib_is_found() {
 
 fn assert_counts(sandbox: &Sandbox, name: &str, bytes: u64, phrases: u64) {
     for engine in ENGINES {
-        let stats = &sandbox.run(&format!("unset LZC_MEMORY; lzc stats --json --engine {engine} t")).json()[0];
+        let stats = &sandbox.run(&format!("unset LZC_MEMORY; lzc stats -q --json --engine {engine} t")).json()[0];
         assert_eq!([&stats["bytes"], &stats["phrases"]], [bytes, phrases], "{name}, {engine}");
     }
 }
@@ -129,8 +130,10 @@ fn assert_counts(sandbox: &Sandbox, name: &str, bytes: u64, phrases: u64) {
 fn rightmost_figures(sandbox: &Sandbox, name: &str) -> (u64, u64) {
     let mut parses =
         ENGINES.into_iter().flat_map(|engine| ["sweep", "split"].map(|method| (engine, method))).map(|how| {
-            let script =
-                format!("unset LZC_MEMORY; lzc parse --format u64 --engine {} --rightmost-method {} t", how.0, how.1);
+            let script = format!(
+                "unset LZC_MEMORY; lzc parse -q --format u64 --engine {} --rightmost-method {} t",
+                how.0, how.1
+            );
             (how, sandbox.run(&script).bytes())
         });
     let (_, first) = parses.next().unwrap();
