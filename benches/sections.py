@@ -59,9 +59,16 @@ def under_its_bound(given: Input, parser: Parser) -> Parser:
 PACKED = (cases.COMPACT, cases.COMPACT_RIGHTMOST)
 PATCHERS = [patch(1), cases.DEFAULT_PATCH, zstd_patch(3), zstd_patch(12)]
 BESIDE_ZSTD = [zstd(1), zstd(3), level(1), released(1), zstd(6), level(2), zstd(9), level(3), zstd(12)]
+NO_STREAMS = [level(1, "--inflate"), cases.NO_ORIENT]
 
 BENCHMARK: dict[str, list[Job]] = {
-    "levels": on(FILES, [*BESIDE_ZSTD, DEFAULT, released(6)]),
+    # The machine's speed drifts, so cases whose times are close are run one after the other.
+    "levels": [
+        job
+        for given in FILES
+        for job in on([given], [*BESIDE_ZSTD[:3], *(NO_STREAMS if given in FILES[:4] else []), *BESIDE_ZSTD[3:]])
+        + on([given], [level(4), level(5), DEFAULT, released(6)])
+    ],
     "series": on([SERIES], [level(1), released(1), DEFAULT, released(6), zstd(3), zstd(12)])
     + on([SERIES], [piped(level(1)), piped(DEFAULT), cases.restored(DEFAULT), cases.restored(released(6))])
     + on([SERIES], [GZIP], Mode.CACHED),
@@ -101,7 +108,6 @@ BENCHMARK: dict[str, list[Job]] = {
     "rightmost-auto": on((file for file in FILES if file != inputs.RELEASES), beside_released(RIGHTMOST)),
     "packed-16": on([inputs.SIXTEEN_LETTERS], beside_released(*PACKED)),
     # What follows takes long, and adds little to the pages.
-    "no-streams": on(FILES[:4], [level(1), level(1, "--inflate"), cases.NO_ORIENT]),
     "parts-of-new": made_and_read(NEW, cases.SQUASHFS) + made_and_read(NEW, cases.BGZIP),
     "series-9": on([SERIES], [level(9)]),
     "alphabets": on(inputs.ALPHABETS, beside_released(*PACKED)),
