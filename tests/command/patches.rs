@@ -138,7 +138,7 @@ fn a_far_source_costs_a_read_of_its_own_pages_alone() {
     sandbox.run(&format!("truncate -s {REFERENCE} old; lzc -1 --memory 64M --patch-from old new")).silent();
     assert!(sandbox.read("new.lzc").len() < old.len() / 10);
     let again = bytes_read_by(&sandbox, "-dcf --memory 64M --patch-from old new.lzc") - REFERENCE;
-    assert!(again < old.len() as u64 * 3 / 2 && sandbox.read("out") == pages.concat(), "{again}");
+    assert!(again < old.len() as u64 * 5 / 4 && sandbox.read("out") == pages.concat(), "{again}");
 }
 
 #[test]
