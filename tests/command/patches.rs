@@ -126,6 +126,34 @@ fn a_reference_is_read_once_for_all_members() {
     assert!(bytes_read < 2 << 20 && sandbox.read("out") == b"hello\n".repeat(100), "{bytes_read}");
 }
 
+#[test]
+fn short_patches_share_one_index_and_are_as_if_made_alone() {
+    let (sandbox, bases, noise) = (Sandbox::new(), texts::bases(1, 2 << 20), texts::random(2, 2 << 20));
+    sandbox.write("old", [&bases[..], &noise].concat());
+    // Each has text that the others have too, and that a leftover in the index would point to.
+    let shared = [texts::bases(3, 5000), texts::random(4, 5000)].concat();
+    for index in 0..8 {
+        let (start, own) = (index * 100_000, [shared.clone(), texts::other_strand(&shared)]);
+        let turned = texts::other_strand(&bases[start..][..9000]);
+        sandbox.write(format!("{index}.new"), [&turned, &noise[start..][..9000], &own[index % 2]].concat());
+    }
+    for options in ["-1 -T1", "-6 -T2", "-3 --memory 64M --window 1K"] {
+        let words = format!("{options} --patch-from old");
+        sandbox
+            .run(&format!("lzc -f {words} ?.new; for f in ?.new; do lzc {words} < $f | cmp - $f.lzc; done"))
+            .silent();
+    }
+    let bytes_read = bytes_read_by(&sandbox, "-1c --no-unwrap --patch-from old ?.new");
+    assert!(bytes_read < 5 << 20, "{bytes_read}");
+
+    // A long patch cannot be taken back, and a wrapped one has the reference's lines unwrapped.
+    sandbox.write("old", [&noise[..], &texts::fasta(3000, 3)].concat());
+    sandbox.write("2.new", texts::random(5, 3 << 20));
+    sandbox.write("5.new", texts::fasta(3000, 3));
+    let words = "-1c --memory 64M --patch-from old";
+    sandbox.run(&format!("lzc {words} ?.new | cmp - <(for f in ?.new; do lzc {words} $f; done)")).silent();
+}
+
 /// The reference has more pages than the least budget has room for checksums.
 #[test]
 fn a_far_source_costs_a_read_of_its_own_pages_alone() {

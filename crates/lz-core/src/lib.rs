@@ -6,6 +6,7 @@ mod error;
 mod fm;
 mod growing;
 mod hash;
+mod journal;
 mod lce;
 mod matches;
 mod order;
@@ -35,6 +36,7 @@ pub use rightmost::RightmostMethod;
 pub mod internal {
     pub use crate::cpu::{AHEAD, Cpu, prefetch};
     pub use crate::hash::MIXER;
+    pub use crate::journal::Journal;
     pub use crate::lce::{common_prefix, common_suffix};
     pub use crate::matches::{LongRepeats, Match, MatchLists, NearestMatches, Past, Repeat, Retention};
     pub use crate::pages::{HUGE_PAGE, OutOfMemory, Pages, most_held, touch};

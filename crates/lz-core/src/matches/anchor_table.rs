@@ -6,6 +6,7 @@
 
 use super::anchors::Anchor;
 use crate::cpu::prefetch;
+use crate::journal::Journal;
 use crate::pages::{OutOfMemory, Pages};
 
 /// An entry holds the low bits of a position, and above them a tag of further bits of the hash. 0 is no entry.
@@ -40,13 +41,28 @@ pub(super) struct AnchorTable {
     entries: usize,
     /// Whether marks fill places that `entries` takes to be free.
     has_marks: bool,
+    /// The changes since [`AnchorTable::save`], and the entries then.
+    journal: Journal<Bucket>,
+    saved_entries: usize,
 }
 
 impl AnchorTable {
     pub fn new(retention: Retention) -> Self {
         let most = (retention.memory / size_of::<Bucket>()).max(1);
         let undoubled = most >> (most / FIRST_BUCKETS).max(1).ilog2().min(MOST_DOUBLINGS);
-        Self { buckets: Pages::default(), retention, undoubled, doublings: 0, entries: 0, has_marks: false }
+        let (buckets, journal) = (Pages::default(), Journal::default());
+        Self { buckets, retention, undoubled, doublings: 0, entries: 0, has_marks: false, journal, saved_entries: 0 }
+    }
+
+    /// Starts a journal of up to `memory` bytes. There must be no marks yet.
+    pub fn save(&mut self, memory: usize) {
+        (self.journal, self.saved_entries) = (Journal::start(&self.buckets, memory), self.entries);
+    }
+
+    /// Goes back to the time of [`save`](Self::save), if it can.
+    pub fn restore(&mut self) -> bool {
+        (self.entries, self.has_marks) = (self.saved_entries, false);
+        self.journal.undo(&mut self.buckets)
     }
 
     pub fn memory(&self) -> usize {
@@ -92,6 +108,7 @@ impl AnchorTable {
         let place_of = |hash: u64| place_of(hash, undoubled, doublings);
         const { assert!(MOST_DOUBLINGS < TAG_BITS) };
         let buckets = &mut self.buckets[..];
+        self.journal.note(buckets, anchors.iter().map(|anchor| place_of(anchor.link).0));
         for index in 0..anchors.len() {
             if let Some(ahead) = anchors.get(index + AHEAD) {
                 prefetch(buckets, place_of(ahead.link).0);

@@ -35,6 +35,8 @@ pub struct LongRepeats {
     min_len: usize,
     table: AnchorTable,
     missed: Missed,
+    /// The same at the time of [`LongRepeats::save`].
+    saved_missed: Option<Missed>,
     periods: Periods,
     sources: Sources,
     chunks: Vec<Chunk>,
@@ -50,7 +52,18 @@ impl LongRepeats {
     pub fn new(min_len: usize, retention: Retention) -> Self {
         let (table, missed, periods) = (AnchorTable::new(retention), Missed::new(retention), Periods::default());
         let (min_len, sources, chunks) = (min_len.max(KEY_LEN), Sources::default(), Vec::new());
-        Self { min_len, table, missed, periods, sources, chunks, base: 0, last_distance: 0, is_open: false }
+        Self {
+            min_len,
+            table,
+            missed,
+            saved_missed: None,
+            periods,
+            sources,
+            chunks,
+            base: 0,
+            last_distance: 0,
+            is_open: false,
+        }
     }
 
     /// The most memory that a finder takes beside its table, with batches of `batch` bytes and their repeats.
@@ -77,6 +90,19 @@ impl LongRepeats {
     /// Says that the next batch may well start with a repeat at `distance`.
     pub fn suggest(&mut self, distance: usize) {
         (self.last_distance, self.is_open) = (distance, true);
+    }
+
+    /// Lets a finder that has only linked so far come back to this point, as long as the changes fit in `memory` bytes.
+    pub fn save(&mut self, memory: usize) {
+        self.table.save(memory);
+        self.saved_missed = Some(self.missed.clone());
+    }
+
+    /// The finder as it was when it was saved, but for its suggestion. `None` if too much has changed.
+    pub fn restored(mut self) -> Option<Self> {
+        let missed = self.saved_missed.take().filter(|_| self.table.restore())?;
+        let (periods, sources) = Default::default();
+        Some(Self { missed, periods, sources, last_distance: 0, is_open: false, ..self })
     }
 
     /// Picks the anchors of `text[batch]` and enters them in the table. The calling thread runs `first` before it joins in.

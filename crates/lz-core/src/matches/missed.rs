@@ -10,7 +10,7 @@ const MOST_KEYS: usize = 14_000;
 /// At first one anchor in 2^this is sampled.
 const FIRST_THINNING: u32 = 8;
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(super) struct Missed {
     retention: Retention,
     positions: HashMap<u64, u64>,

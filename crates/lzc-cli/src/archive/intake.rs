@@ -4,11 +4,11 @@ use std::ops::Range;
 
 use lz_core::internal::{LongRepeats, Repeat, Retention, Workers};
 
-use crate::format::{Failure, Fingerprint, HistoryError, next_check};
-use crate::history::{Backing, History, Inflated, Reference, TemporarySpace, is_zeros};
+use crate::format::{Failure, Fingerprint, HistoryError, LineRun, next_check};
+use crate::history::{Backing, History, LapBounds, Reference, TemporarySpace, is_zeros};
 use crate::ledger::Ledger;
 use crate::levels::Plan;
-use crate::transforms::{Edits, Packet, ReadOnce, ReferenceEdits, Stage, choose_streams};
+use crate::transforms::{Edits, Packet, ReadOnce, Stage};
 
 /// The room that the first read is offered. It doubles up to a batch, so that a small input costs little.
 const FIRST_ROOM: usize = 8 << 10;
@@ -33,6 +33,8 @@ pub(super) struct Intake {
     /// The bytes in closed batches as they came, and the CRC-32 of those and the open one.
     pub closed_len: u64,
     pub checksum: u32,
+    /// The lap at the time of [`Intake::save`].
+    saved_lap: Option<LapBounds>,
 }
 
 impl Intake {
@@ -49,31 +51,55 @@ impl Intake {
         }
         let (finder, history) = (finder_for(plan, &backing), History::new(ledger.extent, backing));
         let stage = Stage::new(plan.transforms());
-        Self { history, finder, ledger, stage, searched: 0, filled: 0, packets: Vec::new(), closed_len: 0, checksum: 0 }
+        Self {
+            history,
+            finder,
+            ledger,
+            stage,
+            searched: 0,
+            filled: 0,
+            packets: Vec::new(),
+            closed_len: 0,
+            checksum: 0,
+            saved_lap: None,
+        }
     }
 
-    /// Puts the text of a patch's reference in its place, before anything is taken. The input will start with `head`.
-    pub fn prepare_reference(
-        &mut self,
-        plan: &Plan,
-        head: &[u8],
-        workers: &Workers,
-    ) -> Result<ReferenceEdits, Failure> {
-        let mut edits = ReferenceEdits::default();
-        let Some(mut reference) = plan.options().reference.clone() else { return Ok(edits) };
-        if plan.options().inflate {
-            edits.streams = choose_streams(&reference, self.free_memory(), workers)?;
-        }
-        if !edits.streams.is_empty() {
-            let mut inflated = Inflated::new(0, self.history.backing.space());
-            let (fingerprint, soundness) = reference.inflate_into(&mut inflated, &edits.streams)?;
-            soundness.map_err(|_| HistoryError::ReferenceChanged)?;
-            reference = reference.inflated(inflated, fingerprint);
-        }
-        edits.lines = self.stage.choose_lines(&reference, head)?;
-        let backing = self.history.backing.with_reference(reference.without(&edits.lines));
+    /// See [`Stage::choose_lines`].
+    pub fn choose_lines(&mut self, reference: &Reference, head: &[u8]) -> Result<Vec<LineRun>, HistoryError> {
+        self.stage.choose_lines(reference, head)
+    }
+
+    /// Puts the text of a patch's reference in its place, before anything is taken.
+    pub fn replace_reference(&mut self, plan: &Plan, text: Reference) {
+        let backing = self.history.backing.with_reference(text);
         (self.finder, self.history) = (finder_for(plan, &backing), History::new(self.ledger.extent, backing));
-        Ok(edits)
+    }
+
+    /// Lets an intake that has taken only a reference come back to this point after up to a batch of input.
+    pub fn save(&mut self) -> Result<(), Failure> {
+        // If the input needs a new lap, that cannot be taken back, but every input does then.
+        self.make_room()?;
+        // An input this short leaves as much of the memory for reading ahead unused.
+        self.finder.save(self.ledger.batch / 2);
+        self.stage.save(self.ledger.batch / 2);
+        self.saved_lap = Some(self.history.lap_bounds());
+        Ok(())
+    }
+
+    /// The intake as it was when it was saved, for [`Intake::take_over`]. `None` if too much has changed.
+    pub fn restored(self) -> Option<Self> {
+        let lap = self.saved_lap.filter(|_| self.closed_len < self.ledger.batch as u64)?;
+        let (history, finder, stage) = (self.history.back_at(lap)?, self.finder.restored()?, self.stage.restored()?);
+        Some(Self { history, finder, stage, ..self })
+    }
+
+    /// Takes the reference from a restored intake of the same plan, in place of reading it.
+    pub fn take_over(&mut self, mut restored: Self) {
+        restored.history.backing.replace(&mut self.history.backing);
+        (self.history, self.finder) = (restored.history, restored.finder);
+        self.stage.take_over(restored.stage);
+        self.end_reference();
     }
 
     /// The memory that a level may take now.
@@ -120,8 +146,13 @@ impl Intake {
             self.searched = view.text.len();
             self.history.advance(len);
         }
-        self.finder.suggest(usize::try_from(reference.size()).unwrap_or(0));
+        self.end_reference();
         Ok(reading.fingerprint()?)
+    }
+
+    fn end_reference(&mut self) {
+        self.searched = self.history.text().len();
+        self.finder.suggest(usize::try_from(self.history.len()).unwrap_or(0));
     }
 
     /// Makes room for the open batch. If that starts a new lap, all of the last one must have been compressed.

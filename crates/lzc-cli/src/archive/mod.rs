@@ -9,6 +9,7 @@ mod inflating;
 mod intake;
 mod kept_text;
 mod member;
+mod patch_source;
 mod pipeline;
 mod progress;
 mod retry;

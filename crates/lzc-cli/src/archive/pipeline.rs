@@ -8,9 +8,10 @@ use lz_core::internal::Workers;
 use super::head::Head;
 use super::intake::Intake;
 use super::member::Member;
+use super::patch_source::PatchSource;
 use super::progress::EncodeProgress;
 use crate::format::{EncodeError, Header, Sequel};
-use crate::history::{InPlace, OVERSHOOT, Reference};
+use crate::history::{InPlace, OVERSHOOT};
 use crate::index::NoteWriter;
 use crate::levels::{Compressor, Due, Job, Plan, WholeParse};
 use crate::transforms::Stage;
@@ -24,6 +25,8 @@ pub(super) struct Pipeline<W> {
     pub progress: Box<dyn FnMut(EncodeProgress) + Send>,
     /// Until it is passed on, the intake has had nothing.
     head: Option<Head>,
+    /// A patch has one from then on.
+    source: Option<PatchSource>,
     intake: Intake,
     compressor: Compressor,
     /// While the input may still be one that is parsed whole, it only gathers in the history.
@@ -54,6 +57,7 @@ impl<W: Write> Pipeline<W> {
         Self {
             progress: Box::new(|_| ()),
             head: is_patch.then(Head::default),
+            source: None,
             intake: Intake::new(&plan),
             compressor: Compressor::new(&plan),
             whole: plan.whole_parse(),
@@ -181,6 +185,9 @@ impl<W: Write> Pipeline<W> {
 
     /// Ends the member, after [`Self::compress_rest`]. `checksum` is that of its original bytes.
     pub fn end(self, checksum: u32) -> Result<W, EncodeError> {
+        if let Some(source) = self.source {
+            source.shelve(self.intake, &self.plan);
+        }
         self.member.end(checksum).map_err(EncodeError::Write)
     }
 
@@ -209,16 +216,22 @@ impl<W: Write> Pipeline<W> {
     /// The same, where the head cannot wait for the `next` text.
     fn pass_head_on_before(&mut self, next: &[u8]) -> Result<(), EncodeError> {
         let Some(head) = self.head.take() else { return Ok(()) };
-        self.start_threads(self.plan.options().reference.as_ref().map_or(0, Reference::size));
-        self.member.reference_edits =
-            self.intake.prepare_reference(&self.plan, &head.filled_from(next), &self.workers)?;
+        let reference = self.plan.options().reference.clone().expect("only a patch has a head");
+        self.start_threads(reference.size());
+        let source =
+            PatchSource::take(&reference, &mut self.intake, &self.plan, &head.filled_from(next), &self.workers)?;
+        self.member.reference_edits = source.edits.clone();
+        self.source = Some(source);
         self.take_all(head.bytes())
     }
 
     fn take_reference(&mut self) -> Result<(), EncodeError> {
         let Some(reference) = self.intake.history.backing.reference().cloned() else { return Ok(()) };
         self.start_threads(reference.size());
-        let fingerprint = self.intake.take_reference(&reference, &self.workers)?;
+        let fingerprint = match &self.source {
+            Some(source) => source.fingerprint,
+            None => self.intake.take_reference(&reference, &self.workers)?,
+        };
         if let Some(header) = &mut self.member.header {
             header.reference = Some(fingerprint);
         }

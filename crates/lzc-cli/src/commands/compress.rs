@@ -28,6 +28,10 @@ pub fn run(settings: &Settings) -> Result<()> {
         let start = Instant::now();
         let mut options = options.clone();
         options.threads = input.allotment().map_or(options.threads, |allotment| allotment.threads);
+        if let Some(reference) = &options.reference {
+            options.shares_index = true;
+            reference.shelf().keep(input.allotment().map_or(1, |allotment| allotment.at_once));
+        }
         let (expected_len, plan) = (input.expected_len(), Plan::new(&options, input.expected_len())?);
         settings.explain(format_args!("{}: {plan}", input.name()));
         let mention_budget =

@@ -81,6 +81,20 @@ impl Backing {
         backing
     }
 
+    /// Takes the place of `unused`, a backing that has been offered nothing, for its uncompressed file.
+    pub fn replace(&mut self, unused: &mut Self) {
+        self.resize_caches(unused.shares.cache);
+        if let Some((in_place, _)) = unused.in_place.take() {
+            self.use_in_place(in_place);
+        }
+    }
+
+    /// Forgets the member, if nothing but the reference has been offered.
+    pub(super) fn forget_member(&mut self) -> bool {
+        (self.in_place, self.floor) = (None, self.pinned.end);
+        self.kept <= self.pinned.end
+    }
+
     pub fn space(&self) -> Option<TemporarySpace> {
         self.space.clone()
     }

@@ -13,6 +13,13 @@ use crate::format::Failure;
 /// So many pages of a lap are looked at for zeros.
 const SAMPLED_PAGES: usize = 64;
 
+/// Where a lap starts, and the length at which it either ends or is allowed to grow.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct LapBounds {
+    base: u64,
+    limit: usize,
+}
+
 #[derive(Debug)]
 pub(crate) struct History {
     buffer: Pages<u8>,
@@ -44,6 +51,16 @@ impl History {
         let lap_limit = extent.shortest_lap.max(self.buffer.len());
         *self = Self { buffer: std::mem::take(&mut self.buffer), lap_limit, ..Self::new(extent, backing) };
         Ok(())
+    }
+
+    /// The history as it was before the member's first byte. `None` unless the lap then had room for all of the member.
+    pub fn back_at(mut self, lap: LapBounds) -> Option<Self> {
+        self.end = usize::try_from(self.backing.pinned().end.checked_sub(self.base)?).ok()?;
+        (self.lap_bounds() == lap && self.backing.forget_member()).then_some(self)
+    }
+
+    pub fn lap_bounds(&self) -> LapBounds {
+        LapBounds { base: self.base, limit: self.lap_limit }
     }
 
     /// How many of the last bytes [`History::go_on`] can keep. A patch has none for others.

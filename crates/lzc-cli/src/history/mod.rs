@@ -32,7 +32,7 @@ pub(crate) use cursor::Cursor;
 pub(crate) use extent::{Extent, OVERSHOOT, PAGE, is_zeros};
 pub(crate) use in_place::InPlace;
 pub(crate) use inflated::Inflated;
-pub(crate) use laps::History;
+pub(crate) use laps::{History, LapBounds};
 pub(crate) use overflow::OVERFLOW_SLACK;
 pub(crate) use reader::{Reader, View};
 pub use reference::Reference;

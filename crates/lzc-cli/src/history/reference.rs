@@ -121,9 +121,9 @@ impl Reference {
         if let Data::Inflated { inflated, .. } = &*self.data { inflated.memory() } else { 0 }
     }
 
-    /// The same data without these line ends, which lie within it.
+    /// The same data without these line ends, which lie within it. It has a shelf of its own, so it can lie on this one's.
     pub(crate) fn without(&self, runs: &[LineRun]) -> Self {
-        Self { lines: (!runs.is_empty()).then(|| Arc::new(Map::of_lines(runs))), ..self.clone() }
+        Self { lines: (!runs.is_empty()).then(|| Arc::new(Map::of_lines(runs))), shelf: Arc::default(), ..self.clone() }
     }
 
     /// All of it, if it is in memory.

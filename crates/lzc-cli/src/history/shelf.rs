@@ -14,6 +14,17 @@ impl Shelf {
         items.remove(index).downcast().ok().map(|item| *item)
     }
 
+    /// Drops all but `count` of each type, for when fewer encoders will run at once.
+    #[cfg(feature = "cli")]
+    pub fn keep(&self, count: usize) {
+        let mut seen = Vec::new();
+        self.0.lock().unwrap_or_else(PoisonError::into_inner).retain(|item| {
+            let kind = (**item).type_id();
+            seen.push(kind);
+            seen.iter().filter(|&&other| other == kind).count() <= count
+        });
+    }
+
     pub fn put(&self, item: impl Any + Send) {
         self.0.lock().unwrap_or_else(PoisonError::into_inner).push(Box::new(item));
     }

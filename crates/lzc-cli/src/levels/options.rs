@@ -54,6 +54,8 @@ pub struct Options {
     /// Makes a part of the archive quick to read without the rest, at some cost in size. [`Code::Auto`] then means the
     /// fitted code at level 9 too, and [`Code::Adaptive`] is refused.
     pub seekable: bool,
+    /// Whether encoders hand on their index of the reference. All that do must have the same options, but for `threads`.
+    pub(crate) shares_index: bool,
     /// Replaces the most history that is kept in memory.
     pub(super) max_resident: Option<usize>,
     pub(super) max_lap: Option<usize>,
@@ -77,6 +79,7 @@ impl Default for Options {
             orient: true,
             inflate: false,
             seekable: false,
+            shares_index: false,
             max_resident: None,
             max_lap: None,
             max_block: MAX_BLOCK,

@@ -50,6 +50,23 @@ impl Stage {
         self.orienter.as_mut().map_or(Ok(()), |orienter| orienter.learn(text))
     }
 
+    /// Lets a stage that has only learnt so far come back to this point, as long as the changes fit in `memory` bytes.
+    pub fn save(&mut self, memory: usize) {
+        if let Some(orienter) = &mut self.orienter {
+            orienter.save(memory);
+        }
+    }
+
+    /// The stage as it was when it was saved. `None` if too much has changed.
+    pub fn restored(mut self) -> Option<Self> {
+        self.orienter.as_mut().is_none_or(Orienter::restore).then_some(self)
+    }
+
+    /// Takes what `other` has learnt.
+    pub fn take_over(&mut self, other: Self) {
+        self.orienter = other.orienter;
+    }
+
     /// Turns the next batch into text, in place. Returns the length of that, and edits that count from its start.
     pub fn apply(&mut self, batch: &mut [u8]) -> Result<(usize, Edits), OutOfMemory> {
         let mut edits = Edits::default();

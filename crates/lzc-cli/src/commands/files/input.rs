@@ -27,6 +27,8 @@ pub struct Allotment {
     /// The length for which memory was set aside.
     pub len: u64,
     pub threads: usize,
+    /// How many files are done at once.
+    pub at_once: usize,
 }
 
 pub struct Input {

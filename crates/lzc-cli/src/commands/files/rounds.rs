@@ -183,7 +183,8 @@ impl Round {
         let successes = Mutex::new(Vec::from_iter(self.jobs.iter().map(|_| None)));
         let bytes_done = AtomicU64::new(0);
         Workers::new(workers).for_each(self.jobs.iter().enumerate(), |(index, &Job { ref path, source, len })| {
-            let (result, said) = held_back(|| process(settings, path, source, Some(Allotment { len, threads }), work));
+            let allotment = Allotment { len, threads, at_once: workers };
+            let (result, said) = held_back(|| process(settings, path, source, Some(allotment), work));
             successes.lock().unwrap_or_else(PoisonError::into_inner)[index] = result.ok().map(|it| (said, it));
             let done = bytes_done.fetch_add(len, Relaxed) + len;
             reporter.report(PHASE, Done::of(done, Some(self.bytes)));

@@ -54,6 +54,17 @@ impl Orienter {
         Ok(())
     }
 
+    /// Lets an orienter that has only learnt so far come back to this point, as long as the changes fit in `memory` bytes.
+    pub fn save(&mut self, memory: usize) {
+        self.seen.save(memory);
+    }
+
+    /// Goes back to the time of [`Orienter::save`], if it can.
+    pub fn restore(&mut self) -> bool {
+        self.is_turned = false;
+        self.seen.restore()
+    }
+
     /// Turns parts of the next batch, and adds them to `turns`. No turn passes the batch's end.
     pub fn orient(&mut self, text: &mut [u8], turns: &mut Vec<Range<u64>>) -> Result<(), OutOfMemory> {
         let (mut floor, mut parts, goes_on) = (0, Vec::new(), std::mem::take(&mut self.is_turned));
@@ -102,6 +113,7 @@ fn sample(
                         }
                     },
                 );
+                seen.note(samples);
                 for &sample in samples.iter() {
                     take(sample, seen);
                 }

@@ -3,7 +3,7 @@
 //! A k-mer has one slot, and takes it over from any other. The table doubles as it fills. Once it cannot, ever fewer k-mers
 //! are sampled, so that it still covers all text within reach.
 
-use lz_core::internal::{OutOfMemory, Pages, prefetch};
+use lz_core::internal::{Journal, OutOfMemory, Pages, prefetch};
 
 use super::samples::{SPACING, Sample};
 
@@ -35,6 +35,9 @@ pub(super) struct Seen {
     /// One sample in 2 to this power is kept.
     thinning: u32,
     most_thinning: u32,
+    /// The changes since [`Seen::save`], and `entered` and `thinning` then.
+    journal: Journal<Slot>,
+    saved: (usize, u32),
 }
 
 impl Seen {
@@ -42,7 +45,25 @@ impl Seen {
     pub fn new(memory: usize, reach: u64) -> Self {
         let most_slots = 1 << (memory / size_of::<Slot>()).max(LEAST_SLOTS).ilog2();
         let most_thinning = (reach / SPACING as u64 / most_slots as u64).next_power_of_two().ilog2().min(MOST_THINNING);
-        Self { slots: Pages::default(), most_slots, entered: 0, thinning: 0, most_thinning }
+        let (slots, journal) = (Pages::default(), Journal::default());
+        Self { slots, most_slots, entered: 0, thinning: 0, most_thinning, journal, saved: (0, 0) }
+    }
+
+    /// Starts a journal of up to `memory` bytes.
+    pub fn save(&mut self, memory: usize) {
+        (self.journal, self.saved) = (Journal::start(&self.slots, memory), (self.entered, self.thinning));
+    }
+
+    /// Says that `samples` are about to be entered.
+    pub fn note(&mut self, samples: &[Sample]) {
+        let slots = self.slots.len();
+        self.journal.note(&self.slots, samples.iter().map(|&sample| index_of(sample, slots)));
+    }
+
+    /// Goes back to the time of [`Seen::save`], if it can.
+    pub fn restore(&mut self) -> bool {
+        (self.entered, self.thinning) = self.saved;
+        self.journal.undo(&mut self.slots)
     }
 
     /// The memory that `len` bases lead to, if it has no bound.
@@ -72,13 +93,14 @@ impl Seen {
 
     #[inline(always)]
     pub fn prefetch(&self, sample: Sample) {
-        prefetch(&self.slots, self.index_of(sample));
+        prefetch(&self.slots, index_of(sample, self.slots.len()));
     }
 
     /// Enters a sample, or its reverse complement if it `is_turned`.
     #[inline(always)]
     pub fn enter(&mut self, sample: Sample, is_turned: bool) -> Sighting {
-        let (index, check) = (self.index_of(sample), (sample.hash >> (u64::BITS - Slot::BITS)) as Slot & !STRANDS);
+        let (index, check) =
+            (index_of(sample, self.slots.len()), (sample.hash >> (u64::BITS - Slot::BITS)) as Slot & !STRANDS);
         let (before, strand) = (self.slots[index], 1 << u32::from(sample.strand ^ is_turned));
         let strands = std::hint::select_unpredictable(before & !STRANDS == check, before & STRANDS, 0);
         self.slots[index] = check | strands | strand;
@@ -88,13 +110,13 @@ impl Seen {
 
     /// Takes back the latest entry.
     pub fn take_back(&mut self, sample: Sample, sighting: Sighting) {
-        let index = self.index_of(sample);
+        let index = index_of(sample, self.slots.len());
         self.slots[index] = sighting.before;
         self.entered -= usize::from(!sighting.on_this_strand && !sighting.on_the_other);
     }
+}
 
-    #[inline(always)]
-    fn index_of(&self, sample: Sample) -> usize {
-        sample.hash as usize & (self.slots.len() - 1)
-    }
+#[inline(always)]
+fn index_of(sample: Sample, slots: usize) -> usize {
+    sample.hash as usize & (slots - 1)
 }
