@@ -40,5 +40,5 @@ pub mod internal {
     pub use crate::lce::{common_prefix, common_suffix};
     pub use crate::matches::{LongRepeats, Match, MatchLists, NearestMatches, Past, Repeat, Retention};
     pub use crate::pages::{HUGE_PAGE, OutOfMemory, Pages, most_held, touch};
-    pub use crate::workers::Workers;
+    pub use crate::workers::{SharedWorkers, Workers};
 }

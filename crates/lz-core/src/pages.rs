@@ -187,12 +187,11 @@ fn take_spare(bytes: usize) -> Option<MmapMut> {
 }
 
 fn keep_spare(map: MmapMut) {
-    if let Ok(mut spare) = SPARE.lock() {
-        if spare.len() == MOST_SPARE {
-            spare.remove(0);
-        }
-        spare.push(map);
-    }
+    let Ok(mut spare) = SPARE.lock() else { return };
+    let oldest = (spare.len() == MOST_SPARE).then(|| spare.remove(0));
+    spare.push(map);
+    // Unmapping is slow, so other threads do not wait for it.
+    drop((spare, oldest));
 }
 
 #[cfg_attr(not(target_os = "linux"), allow(unused_variables))]

@@ -1,8 +1,8 @@
 //! The threads of one run.
 
 use std::num::NonZero;
-use std::sync::Mutex;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::{Arc, Mutex, OnceLock};
 
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
@@ -151,6 +151,25 @@ impl Workers {
             _ => run_once(&other).and(None),
         });
         results.swap_remove(0).expect("the first thread has run its task")
+    }
+}
+
+/// Workers that are started at their first use, since even counting the cores reads several files. Clones share them.
+#[derive(Clone, Debug)]
+pub struct SharedWorkers {
+    threads: usize,
+    workers: Arc<OnceLock<Workers>>,
+}
+
+impl SharedWorkers {
+    /// `threads` is as for [`Workers::new`].
+    pub fn new(threads: usize) -> Self {
+        Self { threads, workers: Arc::default() }
+    }
+
+    /// The workers, which this may start.
+    pub fn get(&self) -> &Workers {
+        self.workers.get_or_init(|| Workers::new(self.threads))
     }
 }
 

@@ -45,7 +45,8 @@ impl<R: Read> Decoder<R> {
 
     /// A decoder with the given limits. Nothing is read yet.
     pub fn with_options(reader: R, options: &DecodeOptions) -> Self {
-        let (text, restorer) = (InOrder::new(RecordReader::new(reader), options), Restorer::new(options.threads));
+        let text = InOrder::new(RecordReader::new(reader), options);
+        let restorer = Restorer::new(text.unpackers.workers.clone());
         let index = options.check_index.then(|| Box::new(IndexChecker::new(0, unpack_note)));
         Self { text, restorer, state: State::Decoding, unread: 0, checksum: 0, index }
     }

@@ -47,7 +47,7 @@ pub(crate) struct InOrder<R> {
     /// The edits of the block that is yet to be read, and where their first record starts.
     edits: Edits,
     first_record: Option<u64>,
-    unpackers: Unpackers,
+    pub(super) unpackers: Unpackers,
     spare: Vec<Buffers>,
     adaptive: AdaptiveDecoder,
     /// The text of the latest block.

@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 use std::sync::mpsc::{Receiver, SyncSender, sync_channel};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use lz_core::internal::{HUGE_PAGE, Workers, touch};
+use lz_core::internal::{HUGE_PAGE, SharedWorkers, touch};
 
 use crate::codes::{StreamReader, Streams};
 use crate::format::{BlockHeader, Damage, Kind};
@@ -60,29 +60,33 @@ struct Queue {
 
 #[derive(Debug)]
 pub(super) struct Unpackers {
-    /// As in the options.
-    threads: usize,
-    /// Started by the first block that is worth sharing, since even counting the cores reads several files.
-    workers: Option<Workers>,
+    pub workers: SharedWorkers,
+    /// How many of them unpack. They are counted at the first block that is worth sharing.
+    threads: Option<usize>,
     queue: Arc<Mutex<Queue>>,
     reader: StreamReader,
 }
 
 impl Unpackers {
     pub fn new(threads: usize) -> Self {
-        Self { threads, workers: None, queue: Arc::default(), reader: StreamReader::default() }
+        Self {
+            workers: SharedWorkers::new(threads),
+            threads: None,
+            queue: Arc::default(),
+            reader: StreamReader::default(),
+        }
     }
 
     /// How many blocks under way keep the threads busy.
     pub fn depth(&self) -> usize {
-        match self.workers.as_ref().map_or(1, Workers::count) {
+        match self.threads.unwrap_or(1) {
             1 => 1,
             threads => threads + 1,
         }
     }
 
     pub fn submit(&mut self, header: BlockHeader, buffers: Buffers) -> Submitted {
-        if header.kind != Kind::Streams || header.payload_size < LEAST_SHARED_PAYLOAD || self.workers().count() == 1 {
+        if header.kind != Kind::Streams || header.payload_size < LEAST_SHARED_PAYLOAD || self.threads() == 1 {
             return Submitted::Kept(header, buffers);
         }
         let ((reply, unpacked), queue) = (sync_channel(1), Arc::clone(&self.queue));
@@ -92,17 +96,17 @@ impl Unpackers {
             queue.idle_readers.pop()
         };
         if let Some(reader) = idle_reader {
-            self.workers().spawn(move || help(&queue, reader));
+            self.workers.get().spawn(move || help(&queue, reader));
         }
         Submitted::Shared(unpacked)
     }
 
     /// Runs `decode`, for a block that cannot be shared, while another thread takes the page faults of `unused`.
     pub fn touch_beside<R>(&mut self, header: BlockHeader, unused: &mut [u8], decode: impl FnOnce() -> R) -> R {
-        if header.payload_size < LEAST_SHARED_PAYLOAD || unused.len() < HUGE_PAGE || self.workers().count() == 1 {
+        if header.payload_size < LEAST_SHARED_PAYLOAD || unused.len() < HUGE_PAGE || self.threads() == 1 {
             return decode();
         }
-        self.workers().beside(decode, std::iter::once(unused), touch)
+        self.workers.get().beside(decode, std::iter::once(unused), touch)
     }
 
     /// Waits for a block, and meanwhile takes on those that no other thread has begun.
@@ -123,11 +127,11 @@ impl Unpackers {
         }
     }
 
-    fn workers(&mut self) -> &Workers {
-        self.workers.get_or_insert_with(|| {
-            let workers = Workers::new(Workers::wanted(self.threads).min(MOST_THREADS));
-            lock(&self.queue).idle_readers.resize_with(workers.count() - 1, StreamReader::default);
-            workers
+    fn threads(&mut self) -> usize {
+        *self.threads.get_or_insert_with(|| {
+            let threads = self.workers.get().count().min(MOST_THREADS);
+            lock(&self.queue).idle_readers.resize_with(threads - 1, StreamReader::default);
+            threads
         })
     }
 }

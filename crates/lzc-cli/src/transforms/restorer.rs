@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use lz_core::internal::SharedWorkers;
+
 use super::edits::Edits;
 use super::inflate::Rebuilder;
 use super::lines::Wrapper;
@@ -72,9 +74,9 @@ impl Piece {
 }
 
 impl Restorer {
-    /// It rebuilds packets on so many threads, where 0 means one a core. By default it uses one.
-    pub fn new(threads: usize) -> Self {
-        Self { packets: Rebuilder::new(threads), ..Self::default() }
+    /// It rebuilds packets on `workers`. By default it uses the calling thread alone.
+    pub fn new(workers: SharedWorkers) -> Self {
+        Self { packets: Rebuilder::new(workers), ..Self::default() }
     }
 
     /// Lets it take `memory` bytes to rebuild packets. It always takes enough for one at a time.

@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use lz_core::internal::Workers;
+use lz_core::internal::SharedWorkers;
 
 use super::chains::Tables;
 use super::memo::Memo;
@@ -39,19 +39,17 @@ pub(in crate::transforms) struct Rebuilder {
     /// For all of those, and the work on them.
     memory: usize,
     memo: Memo,
-    /// As in the options. They are counted and started only when there are packets.
-    threads: usize,
-    workers: Option<Workers>,
+    workers: SharedWorkers,
 }
 
 impl Default for Rebuilder {
     fn default() -> Self {
-        Self::new(1)
+        Self::new(SharedWorkers::new(1))
     }
 }
 
 impl Rebuilder {
-    pub fn new(threads: usize) -> Self {
+    pub fn new(workers: SharedWorkers) -> Self {
         Self {
             expected: VecDeque::new(),
             partial: Vec::new(),
@@ -61,8 +59,7 @@ impl Rebuilder {
             ready: VecDeque::new(),
             memory: 0,
             memo: Memo::new(0),
-            threads,
-            workers: None,
+            workers,
         }
     }
 
@@ -126,9 +123,11 @@ impl Rebuilder {
 
     /// Rebuilds the packets that are whole, without waiting for more.
     pub fn rebuild_held(&mut self) {
-        let Some(workers) = self.workers.as_ref().filter(|_| !self.held.is_empty()) else { return };
+        if self.held.is_empty() {
+            return;
+        }
         self.ready.resize_with(self.held.len(), || Ok(Vec::new()));
-        workers.for_each(
+        self.workers.get().for_each(
             self.held.drain(..).zip(&mut self.ready),
             |(Held { bytes, original_len, block_offset }, result)| {
                 *result = match original_len {
@@ -155,7 +154,7 @@ impl Rebuilder {
         let work = held.original_len.map_or(4 * size_of::<Held>(), |len| len + REBUILD_MEMORY);
         self.held_memory += held.bytes.len() + work;
         self.held.push(held);
-        let threads = self.workers.get_or_insert_with(|| Workers::new(self.threads)).count();
+        let threads = self.workers.get().count();
         if self.held_memory + PACKET_MEMORY > self.memory.min((PACKETS_A_THREAD * threads + 1) * PACKET_MEMORY) {
             self.rebuild_held();
         }
