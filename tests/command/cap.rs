@@ -82,6 +82,16 @@ fn repeats_on_the_disk_and_in_a_reference() {
 }
 
 #[test]
+fn a_long_patch_after_a_round_of_short_ones() {
+    let (sandbox, old) = (with_text(&texts::random(1, 170 * M)), texts::random(2, 12 * M));
+    (10..42).for_each(|index| sandbox.write(format!("{index}.new"), &old[index * 9000..][..9000]));
+    sandbox.write("old", old);
+    // A file's archive is named after it, and a pipe's goes to standard output.
+    let peak = sandbox.peak_of("-1 -T8 --memory 200M --patch-from old ??.new <(cat t) > t.lzc");
+    assert!(peak <= 200 * MIB, "{peak} bytes");
+}
+
+#[test]
 fn many_threads_under_a_wider_cap() {
     let sandbox = with_text(&[texts::random(1, 70 * M), texts::bases(2, 12 * M)].concat());
     for options in ["-1", "-3"] {
