@@ -78,9 +78,9 @@ impl Intake {
 
     /// Lets an intake that has taken only a reference come back to this point after up to a batch of input.
     pub fn save(&mut self) -> Result<(), Failure> {
-        // If the input needs a new lap, that cannot be taken back, but every input does then.
+        // A new lap cannot be taken back. If the first batch needs one, it does so whatever it holds.
         self.make_room()?;
-        // An input this short leaves as much of the memory for reading ahead unused.
+        // The two journals fit in the share for reading ahead, which a short input does not fill.
         self.finder.save(self.ledger.batch / 2);
         self.stage.save(self.ledger.batch / 2);
         self.saved_lap = Some(self.history.lap_bounds());
@@ -96,7 +96,7 @@ impl Intake {
 
     /// Takes the reference from a restored intake of the same plan, in place of reading it.
     pub fn take_over(&mut self, mut restored: Self) {
-        restored.history.backing.replace(&mut self.history.backing);
+        restored.history.backing.take_member_of(&mut self.history.backing);
         (self.history, self.finder) = (restored.history, restored.finder);
         self.stage.take_over(restored.stage);
         self.end_reference();

@@ -81,8 +81,8 @@ impl Backing {
         backing
     }
 
-    /// Takes the place of `unused`, a backing that has been offered nothing, for its uncompressed file.
-    pub fn replace(&mut self, unused: &mut Self) {
+    /// Serves the member that `unused` was made for, with its uncompressed file and its size of caches.
+    pub fn take_member_of(&mut self, unused: &mut Self) {
         self.resize_caches(unused.shares.cache);
         if let Some((in_place, _)) = unused.in_place.take() {
             self.use_in_place(in_place);
