@@ -6,11 +6,12 @@ pub(crate) use test_texts::hard::{random, repetitive, text, versions};
 use crate::Phrase;
 use crate::growing::Growing;
 use crate::text::{Census, PackedText};
+use crate::workers::Workers;
 
 pub(crate) fn packed(text: &[u8], bits: usize) -> PackedText {
     let mut held = Growing::new().unwrap();
     held.extend(text).unwrap();
-    PackedText::new(held, &Census::of(text), bits).unwrap()
+    PackedText::new(held, &Census::of(text, &Workers::new(1)), bits).unwrap()
 }
 
 /// The rightmost parse, by trying every source.

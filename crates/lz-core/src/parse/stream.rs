@@ -171,7 +171,7 @@ impl Parser {
             }
         };
         let mut parse = |text: Text| whole::parse(text, &whole, &workers, self.tuning, sink, progress);
-        let census = (whole.engine == Engine::Compact && !text.is_empty()).then(|| Census::of(&text));
+        let census = (whole.engine == Engine::Compact && !text.is_empty()).then(|| Census::of(&text, &workers));
         let packing = census.as_ref().and_then(|census| self.tuning.packing.or(shares::packing(census, text.len())));
         match census.zip(packing) {
             Some((census, bits)) => parse(Text::Packed(&PackedText::new(text, &census, bits)?))?,
