@@ -1,4 +1,4 @@
-//! One pass over a range within a member: the text that it needs, and its bytes from that text.
+//! One pass over a range within a member, or a store's members: the text that it needs, and its bytes from that text.
 
 use std::io::{Read, Seek};
 use std::ops::Range;
@@ -41,7 +41,7 @@ pub(super) struct Pass {
     range: Range<u64>,
     edges: [Edge; 2],
     pub first: Block,
-    /// The number of the next block, and of the first after the member.
+    /// The number of the next block, and of the first after the range's last member.
     blocks: Range<u64>,
     restorer: Restorer,
     /// How much the restorer gives before the range starts, and which of its bytes its latest piece holds.
@@ -50,7 +50,7 @@ pub(super) struct Pass {
 }
 
 impl Pass {
-    /// `range` is not empty, and lies within one member.
+    /// `range` is not empty, and lies within members that continue each other.
     pub fn new<R: Read + Seek>(blocks: &mut Blocks<R>, space: Space, range: Range<u64>) -> Result<Self, DecodeError> {
         let edges = [edge(blocks, space, range.start, false)?, edge(blocks, space, range.end - 1, true)?];
         let start = &edges[0];
@@ -60,7 +60,8 @@ impl Pass {
             let block = blocks.numbered(number)?;
             lead += block.size() as u64 + blocks.edits(&block)?.line_ends();
         }
-        let blocks = first.number..blocks.member_of(&first).blocks.end;
+        let last = blocks.numbered(edges[1].place.0)?;
+        let blocks = first.number..blocks.member_of(&last).blocks.end;
         Ok(Self { space, range, edges, first, blocks, restorer: Restorer::default(), lead, piece: 0..0 })
     }
 

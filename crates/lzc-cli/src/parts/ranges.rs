@@ -77,10 +77,12 @@ impl<R: Read + Seek> Ranges<R> {
     fn start(&mut self, space: Space, position: u64, request: Range<u64>) -> Result<Pass, DecodeError> {
         let (block, last) =
             (space.block_at(&mut self.blocks, position)?, space.block_at(&mut self.blocks, request.end - 1)?);
-        let member = self.blocks.member_of(&block);
-        let [own, chain] = [member, &self.blocks.layout.members[member.chain]]
+        let (member, members) = (self.blocks.member_of(&block), &self.blocks.layout.members);
+        // Versions share their way back, so all that are wanted are followed together.
+        let latest = members.partition_point(|later| later.chain <= member.chain) - 1;
+        let [own, chain, latest] = [member, &members[member.chain], &members[latest]]
             .map(|member| if space == Space::Output { member.output.clone() } else { member.text.clone() });
-        let (range, len) = (position..request.end.min(own.end), request.end - request.start);
+        let (range, len) = (position..request.end.min(latest.end), request.end - request.start);
         let time = self.source.time_in_order(&self.blocks, &block, &last);
         let time = (time.saturating_add(LEAST_TIME), len);
         if position == request.start {

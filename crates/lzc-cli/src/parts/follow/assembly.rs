@@ -66,7 +66,7 @@ impl Assembly {
     }
 }
 
-/// Stretches of a member's text.
+/// Stretches of text.
 #[derive(Debug)]
 pub(crate) struct Followed {
     bytes: Pages<u8>,

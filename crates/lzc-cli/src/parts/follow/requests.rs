@@ -1,7 +1,8 @@
 //! The intervals of text that are still wanted, in a queue that gives the last one first.
 //!
-//! They wait unsorted in buckets by position. A long copy hands its requests on in order, so sorting a bucket costs
-//! little, and only those that fall into the open bucket need a heap.
+//! They wait in buckets by position, and only those that fall into the open bucket need a heap. A long copy hands its
+//! requests on in order and without overlap. They stay so, in the bucket's *line*, and move through the next long copy
+//! in bulk. A version that has been edited all over sends a request for each edit through every version before it.
 
 use std::collections::{BTreeMap, BinaryHeap};
 
@@ -29,6 +30,16 @@ impl Request {
         self.place + (position - self.start()) as u32
     }
 
+    #[inline(always)]
+    pub fn moved_back(self, distance: u64) -> Self {
+        Self { end: self.end - distance, ..self }
+    }
+
+    #[inline(always)]
+    fn bucket(self) -> u64 {
+        (self.end - 1) / BUCKET
+    }
+
     /// Takes off the part from `position` on.
     #[inline(always)]
     pub fn split_off(&mut self, position: u64) -> Self {
@@ -38,13 +49,29 @@ impl Request {
     }
 }
 
+#[derive(Debug, Default)]
+struct Bucket {
+    /// The last first. None overlaps another.
+    line: Vec<Request>,
+    /// All others. In the open bucket they are sorted.
+    strays: Vec<Request>,
+}
+
+impl Bucket {
+    fn capacity(&self) -> usize {
+        self.line.capacity() + self.strays.capacity()
+    }
+}
+
 #[derive(Debug)]
 pub(super) struct Requests {
     /// The number of the open bucket, what it held when it was opened, and what has come since.
-    open: u64,
-    sorted: Vec<Request>,
+    open_number: u64,
+    open: Bucket,
     late: BinaryHeap<Request>,
-    buckets: Vec<Vec<Request>>,
+    /// How many of its line have been taken.
+    taken: usize,
+    buckets: Vec<Bucket>,
     /// The index of each closed bucket by its number, and of a recent one by the low bits of that.
     by_number: BTreeMap<u64, usize>,
     hints: Box<[(u64, usize); HINTS]>,
@@ -55,9 +82,10 @@ pub(super) struct Requests {
 impl Requests {
     pub fn new() -> Self {
         Self {
-            open: u64::MAX / BUCKET,
-            sorted: Vec::new(),
+            open_number: u64::MAX / BUCKET,
+            open: Bucket::default(),
             late: BinaryHeap::new(),
+            taken: 0,
             buckets: Vec::new(),
             by_number: BTreeMap::new(),
             hints: Box::new([(u64::MAX, 0); HINTS]),
@@ -67,34 +95,59 @@ impl Requests {
     }
 
     pub fn memory(&self) -> usize {
-        // A sort takes as much again as its bucket.
-        (self.capacity + self.sorted.capacity() + self.late.capacity()) * size_of::<Request>() + 96 * self.buckets.len()
+        // A sort takes as much again as what it sorts.
+        let requests = self.capacity + self.open.strays.capacity() + self.late.capacity();
+        requests * size_of::<Request>() + 2 * size_of::<(u64, Bucket, u64)>() * self.buckets.len()
     }
 
     /// Adds a request that is not empty. It must not end beyond the floor of a pop that gave nothing since.
     #[inline(always)]
     pub fn push(&mut self, request: Request) {
-        let number = (request.end - 1) / BUCKET;
-        if number == self.open {
+        if request.bucket() == self.open_number {
             return self.late.push(request);
         }
+        self.change(request.bucket(), |bucket| bucket.strays.push(request));
+    }
+
+    /// The same for one that comes out of a long copy.
+    #[inline(always)]
+    pub fn push_in_line(&mut self, request: Request) {
+        if request.bucket() == self.open_number {
+            return self.late.push(request);
+        }
+        self.line_up(&[request], 0);
+    }
+
+    /// Adds a line that falls into one closed bucket once it has moved back by `distance`. What is in its way strays.
+    #[inline(always)]
+    fn line_up(&mut self, requests: &[Request], distance: u64) {
+        let first = requests[0].moved_back(distance);
+        self.change(first.bucket(), |Bucket { line, strays }| {
+            while let Some(in_the_way) = line.pop_if(|last| last.start() < first.end) {
+                strays.push(in_the_way);
+            }
+            line.extend(requests.iter().map(|request| request.moved_back(distance)));
+        });
+    }
+
+    /// Changes a closed bucket, and counts the room that it takes.
+    #[inline(always)]
+    fn change(&mut self, number: u64, change: impl FnOnce(&mut Bucket)) {
         let index = match self.hints[number as usize % HINTS] {
             (hinted, index) if hinted == number => index,
             _ => self.find_or_add(number),
         };
         let bucket = &mut self.buckets[index];
-        if bucket.len() == bucket.capacity() {
-            bucket.reserve(1);
-            self.capacity += bucket.capacity() - bucket.len();
-        }
-        bucket.push(request);
+        let before = bucket.capacity();
+        change(bucket);
+        self.capacity += bucket.capacity() - before;
     }
 
     #[inline(never)]
     fn find_or_add(&mut self, number: u64) -> usize {
         let index = *self.by_number.entry(number).or_insert_with(|| {
             self.unused.pop().unwrap_or_else(|| {
-                self.buckets.push(Vec::new());
+                self.buckets.push(Bucket::default());
                 self.buckets.len() - 1
             })
         });
@@ -102,21 +155,27 @@ impl Requests {
         index
     }
 
+    /// Where the last request of the line ends, the last stray and the last late one. Where there is none, that is 0.
+    #[inline(always)]
+    fn last_ends(&self) -> [u64; 3] {
+        let end = |request: Option<&Request>| request.map_or(0, |request| request.end);
+        [end(self.open.line.get(self.taken)), end(self.open.strays.last()), end(self.late.peek())]
+    }
+
     /// Takes the last request, if it ends beyond `floor`.
     #[inline(always)]
     pub fn pop_beyond(&mut self, floor: u64) -> Option<Request> {
         loop {
-            return match (self.sorted.last().copied(), self.late.peek().copied()) {
-                (Some(sorted), late) if late.is_none_or(|late| late <= sorted) => {
-                    if sorted.end > floor {
-                        self.sorted.pop()
-                    } else {
-                        None
-                    }
+            let [lined, stray, late] = self.last_ends();
+            return match lined.max(stray).max(late) {
+                0 if floor / BUCKET < self.open_number && self.open_next(floor) => continue,
+                last if last <= floor => None,
+                last if last == lined => {
+                    self.taken += 1;
+                    Some(self.open.line[self.taken - 1])
                 }
-                (_, Some(late)) if late.end > floor => self.late.pop(),
-                (None, None) if floor / BUCKET < self.open && self.open_next(floor) => continue,
-                _ => None,
+                last if last == stray => self.open.strays.pop(),
+                _ => self.late.pop(),
             };
         }
     }
@@ -125,20 +184,25 @@ impl Requests {
     /// sources must end at `floor` or before. Returns how many it has moved.
     #[inline(always)]
     pub fn move_back(&mut self, floor: u64, distance: u64) -> u64 {
-        if (self.sorted.last().map_or(0, |last| last.end).saturating_sub(distance + 1)) / BUCKET == self.open {
+        let [lined, stray, late] = self.last_ends();
+        let floor = floor.max(stray).max(late).max(self.open_number * BUCKET);
+        if lined <= floor || (lined - distance - 1) / BUCKET == self.open_number {
             return 0;
         }
-        let floor = floor.max(self.late.peek().map_or(0, |late| late.end));
-        let sorted = std::mem::take(&mut self.sorted);
-        let mut left = sorted.len();
-        while let [.., before, last] = sorted[..left]
-            && last.start() >= floor.max(before.end)
-        {
-            self.push(Request { end: last.end - distance, ..last });
-            left -= 1;
+        let line = std::mem::take(&mut self.open.line);
+        let count = leading(&line[self.taken..], |request| request.start() >= floor);
+        let mut moving = &line[self.taken..][..count];
+        while let Some(first) = moving.first() {
+            let bucket_start = first.moved_back(distance).bucket() * BUCKET + distance;
+            let together = match moving.last() {
+                Some(last) if last.end > bucket_start => moving.len(),
+                _ => leading(moving, |request| request.end > bucket_start),
+            };
+            self.line_up(&moving[..together], distance);
+            moving = &moving[together..];
         }
-        self.sorted = sorted;
-        self.sorted.drain(left..).len() as u64
+        (self.open.line, self.taken) = (line, self.taken + count);
+        count as u64
     }
 
     /// Opens the last bucket, if it may have a request that ends beyond `floor`.
@@ -146,10 +210,19 @@ impl Requests {
     fn open_next(&mut self, floor: u64) -> bool {
         let Some(last) = self.by_number.last_entry().filter(|last| *last.key() >= floor / BUCKET) else { return false };
         let (number, index) = last.remove_entry();
-        std::mem::swap(&mut self.sorted, &mut self.buckets[index]);
-        self.sorted.sort();
+        self.open.line.clear();
+        std::mem::swap(&mut self.open, &mut self.buckets[index]);
+        self.open.strays.sort();
         self.unused.push(index);
-        self.open = number;
+        (self.open_number, self.taken) = (number, 0);
         true
     }
+}
+
+/// Like `partition_point`. It reads in order what is to be moved anyway, where a binary search would miss the cache.
+#[inline(always)]
+fn leading(line: &[Request], is_leading: impl Fn(&Request) -> bool) -> usize {
+    const GROUP: usize = 8;
+    let passed = GROUP * line.as_chunks::<GROUP>().0.iter().take_while(|[.., last]| is_leading(last)).count();
+    passed + line[passed..].iter().take(GROUP - 1).filter(|request| is_leading(request)).count()
 }

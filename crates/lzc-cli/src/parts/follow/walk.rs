@@ -15,6 +15,8 @@ use crate::parts::cost;
 
 /// The most bytes that are put together at a time. More would delay the first of them, and save little.
 const MOST_BYTES: u64 = 256 << 20;
+/// A shorter copy seldom holds several requests, and its source would get in the way of those from longer ones.
+const LONG_COPY: u64 = 128;
 /// The allowance is looked at whenever so much more time has been spent.
 const BETWEEN_CHECKS: u64 = 50_000;
 
@@ -40,7 +42,7 @@ pub(crate) struct PatchReference<'a> {
     pub read: &'a mut dyn FnMut(u64, &mut [u8]),
 }
 
-/// Puts together the stretches `wanted` of one member's text, and counts the blocks that it parses.
+/// Puts together the stretches `wanted` of the text of one member or store, and counts the blocks that it parses.
 pub(crate) fn follow<R: Read + Seek>(
     blocks: &mut Blocks<R>,
     wanted: Vec<Range<u64>>,
@@ -192,8 +194,10 @@ impl Walk<'_> {
             self.serve_from_period(piece, start, distance);
         } else if piece.start() - distance >= request.start() {
             self.assembly.fill_later(piece, request.place_of(piece.start() - distance));
+        } else if copy.end - start < LONG_COPY {
+            self.requests.push(piece.moved_back(distance));
         } else {
-            self.requests.push(Request { end: piece.end - distance, ..piece });
+            self.requests.push_in_line(piece.moved_back(distance));
             if request.len == 0 && piece.start() > start {
                 self.time += self.requests.move_back(start, distance) * cost::MOVE;
             }
