@@ -7,16 +7,20 @@ use bytemuck::Pod;
 use crate::pages::{HUGE_PAGE, OutOfMemory, Pages};
 
 /// Like a `Vec`, but on [`Pages`]: growth copies nothing, and a refusal is an error.
-pub(crate) struct Growing<T> {
+#[derive(Debug)]
+pub struct Growing<T> {
     pages: Pages<T>,
     len: usize,
 }
 
-impl<T: Pod> Growing<T> {
-    pub fn new() -> Result<Self, OutOfMemory> {
-        Ok(Self { pages: Pages::zeroed(0)?, len: 0 })
+impl<T> Default for Growing<T> {
+    fn default() -> Self {
+        Self { pages: Pages::default(), len: 0 }
     }
+}
 
+impl<T: Pod> Growing<T> {
+    /// The memory of the items.
     pub fn bytes(&self) -> usize {
         self.len * size_of::<T>()
     }
@@ -50,11 +54,13 @@ impl<T: Pod> Growing<T> {
         Ok(self.pages)
     }
 
+    /// Adds an item.
     #[inline(always)]
     pub fn push(&mut self, item: T) -> Result<(), OutOfMemory> {
         self.extend(&[item])
     }
 
+    /// Adds items.
     #[inline(always)]
     pub fn extend(&mut self, items: &[T]) -> Result<(), OutOfMemory> {
         let start = self.len;

@@ -35,6 +35,7 @@ pub use rightmost::RightmostMethod;
 #[doc(hidden)]
 pub mod internal {
     pub use crate::cpu::{AHEAD, Cpu, prefetch};
+    pub use crate::growing::Growing;
     pub use crate::hash::MIXER;
     pub use crate::journal::Journal;
     pub use crate::lce::{common_prefix, common_suffix};

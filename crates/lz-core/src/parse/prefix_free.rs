@@ -137,7 +137,7 @@ impl<'a> KernelParse<'a> {
         let mut allowance = Allowance { taken, limit: self.budget.limit };
         let names = NameIndex::new(cut, &mut allowance, timed, run.workers, cpu)?;
         let outlet = match self.rightmost {
-            true => Outlet::Log(Box::new(PhraseLog::new(allowance)?)),
+            true => Outlet::Log(Box::new(PhraseLog::new(allowance))),
             false => Outlet::Sink(Batches::new(cut.len, sink)),
         };
         Ok(Front::new(cut, names, outlet, cpu)?)

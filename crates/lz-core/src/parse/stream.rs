@@ -72,7 +72,7 @@ impl Parser {
     pub(super) fn tuned(options: &ParseOptions, tuning: Tuning) -> Result<Self, ParseError> {
         let held = match options.cuts_text() {
             true => Held::Cut(Box::new(Cutter::new(tuning.triggers, tuning.cpu)?)),
-            false => Held::Whole(Growing::new()?),
+            false => Held::Whole(Growing::default()),
         };
         Ok(Self { options: options.clone(), preferred_memory: None, tuning, held: Ok(held), len: 0 })
     }

@@ -42,9 +42,9 @@ pub(crate) struct CutText {
 }
 
 impl CutText {
-    pub(super) fn new(trigger_len: usize) -> Result<Self, OutOfMemory> {
-        let (kernel, spans, names) = (Growing::new()?, Growing::new()?, Growing::new()?);
-        Ok(Self { kernel, len: 0, trigger_len, spans, names, segments: Growing::new()?, samples: Growing::new()? })
+    pub(super) fn new(trigger_len: usize) -> Self {
+        let (kernel, spans, names, segments, samples) = Default::default();
+        Self { kernel, len: 0, trigger_len, spans, names, segments, samples }
     }
 
     pub fn blocks(&self) -> usize {

@@ -36,11 +36,11 @@ pub(crate) struct Cutter {
 impl Cutter {
     pub fn new(triggers: Triggers, cpu: Cpu) -> Result<Self, OutOfMemory> {
         Ok(Self {
-            cut: CutText::new(triggers.len)?,
+            cut: CutText::new(triggers.len),
             open: Segment { in_kernel: 0, in_text: 0 },
             at_seam: true,
             expected: 0,
-            successors: Growing::new()?,
+            successors: Growing::default(),
             dictionary: Dictionary::new()?,
             triggers,
             cpu,

@@ -8,7 +8,6 @@ use super::name_index::NameIndex;
 use super::phrase_log::{Parts, PhraseLog};
 use crate::ParseError;
 use crate::cpu::Cpu;
-use crate::growing::Growing;
 use crate::pages::Pages;
 use crate::position::Position;
 use crate::range::nested::{NestedRectangles, Rectangle};
@@ -26,7 +25,7 @@ pub(crate) fn move_sources_right<P: Position>(
     workers: &Workers,
     cpu: Cpu,
 ) -> Result<(), ParseError> {
-    let parts = std::mem::replace(&mut log.parts, Growing::new()?);
+    let parts = std::mem::take(&mut log.parts);
     let source_at = |block: Option<usize>, parts: &Parts| {
         cut.position_of(block.expect("the phrase has occurred before")) + cut.trigger_len - parts.rest
     };

@@ -5,7 +5,6 @@ use bytemuck::{Pod, Zeroable};
 use crate::ParseError;
 use crate::allowance::Allowance;
 use crate::growing::Growing;
-use crate::pages::OutOfMemory;
 use crate::position::Position;
 
 /// What a phrase that passes a cut consists of.
@@ -40,9 +39,9 @@ pub(crate) struct PhraseLog<P> {
 }
 
 impl<P: Position> PhraseLog<P> {
-    pub fn new(allowance: Allowance) -> Result<Self, OutOfMemory> {
-        let (lens, in_kernel) = (Growing::new()?, Growing::new()?);
-        Ok(Self { lens, in_kernel, passing: Growing::new()?, parts: Growing::new()?, allowance })
+    pub fn new(allowance: Allowance) -> Self {
+        let (lens, in_kernel) = (Growing::default(), Growing::default());
+        Self { lens, in_kernel, passing: Growing::default(), parts: Growing::default(), allowance }
     }
 
     pub fn bytes(&self) -> usize {

@@ -30,8 +30,8 @@ impl<P: Position> Runs<P> {
         allowance: &mut Allowance,
         cpu: Cpu,
     ) -> Result<(Self, Growing<TimedPoint<P>>), ParseError> {
-        let (mut starts, mut first_rows) = (RankedBits::new(suffixes.len())?, Growing::new()?);
-        let mut points = Growing::<TimedPoint<P>>::new()?;
+        let (mut starts, mut first_rows) = (RankedBits::new(suffixes.len())?, Growing::default());
+        let mut points = Growing::<TimedPoint<P>>::default();
         for (ahead, now) in lookahead(suffixes.len()) {
             ahead.into_iter().for_each(|ahead| prefetch(by_position, suffixes[ahead].get()));
             let Some(row) = now else { continue };
