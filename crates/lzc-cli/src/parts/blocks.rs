@@ -70,6 +70,12 @@ impl<R: Read + Seek> Blocks<R> {
         &self.layout.members[block.member]
     }
 
+    /// The bytes of records and of text that decoding in order passes on its way to `block`.
+    pub fn sizes_before(&self, block: &Block) -> (u64, u64) {
+        let first = &self.layout.members[self.member_of(block).chain];
+        (block.offset - first.opening.start, block.text.start - first.text.start)
+    }
+
     /// The block with this number. Here and below, there must be one.
     pub fn numbered(&mut self, number: u64) -> Result<Block, DecodeError> {
         self.find(|before| before.blocks <= number, |page, _| (number - page.before.blocks) as usize)
@@ -141,9 +147,10 @@ impl<R: Read + Seek> Blocks<R> {
         Ok(Some(Arc::clone(self.kept.entry(block.number).or_insert(Arc::new(parsed)))))
     }
 
-    /// Frees what was kept, for a decoder that needs all the memory.
-    pub fn forget_phrases(&mut self) {
-        (self.kept, self.kept_order, self.kept_memory) = (HashMap::new(), VecDeque::new(), 0);
+    /// Frees what was kept, for a decoder that needs all the memory, and returns how much that was.
+    pub fn forget_phrases(&mut self) -> usize {
+        (self.kept, self.kept_order) = Default::default();
+        std::mem::take(&mut self.kept_memory)
     }
 
     /// Drops the oldest phrases while too many are kept, and returns buffers for the next.

@@ -16,10 +16,8 @@ use crate::format::DecodeError;
 
 /// A slice is halved no further.
 const LEAST_SLICE: u64 = 64 << 10;
-/// What following may take however soon decoding in order would be done, in the unit of [`super::cost`].
-const LEAST_TIME: u64 = 2_000_000;
 /// Where damage bars the way in order, following may take so many times as long as that would have.
-const PAST_DAMAGE: u64 = 8;
+const PAST_DAMAGE: u64 = 16;
 
 #[derive(Debug)]
 pub(crate) struct Ranges<R> {
@@ -83,8 +81,7 @@ impl<R: Read + Seek> Ranges<R> {
         let [own, chain, latest] = [member, &members[member.chain], &members[latest]]
             .map(|member| if space == Space::Output { member.output.clone() } else { member.text.clone() });
         let (range, len) = (position..request.end.min(latest.end), request.end - request.start);
-        let time = self.source.time_in_order(&self.blocks, &block, &last);
-        let time = (time.saturating_add(LEAST_TIME), len);
+        let time = (self.source.time_in_order(&self.blocks, &block, &last), len);
         if position == request.start {
             self.slice = u64::MAX;
         }
@@ -92,7 +89,7 @@ impl<R: Read + Seek> Ranges<R> {
         let is_most_of_it = len > (request.end - chain.start) / 2 && len > LEAST_SLICE;
         if !is_most_of_it
             && !self.source.is_near(&self.blocks, &block)
-            && let Some(pass) = self.follow(space, range.clone(), time)?
+            && let Some(pass) = self.follow(space, range.clone(), time, true)?
         {
             return Ok(pass);
         }
@@ -103,7 +100,7 @@ impl<R: Read + Seek> Ranges<R> {
             Err(error @ (DecodeError::Damaged { .. } | DecodeError::WrongForerunner { .. })) => error,
             Err(error) => return Err(error),
         };
-        self.follow(space, range, (time.0.saturating_mul(PAST_DAMAGE), len))?.ok_or(error)
+        self.follow(space, range, (time.0.saturating_mul(PAST_DAMAGE), len), false)?.ok_or(error)
     }
 
     /// A pass over the first slice of `range` that follows phrases, if it can within its share of `time` for `len` bytes.
@@ -112,12 +109,13 @@ impl<R: Read + Seek> Ranges<R> {
         space: Space,
         range: Range<u64>,
         (time, len): (u64, u64),
+        is_sound: bool,
     ) -> Result<Option<Pass>, DecodeError> {
         loop {
             let slice = self.slice.min(range.end - range.start);
             let pass = Pass::new(&mut self.blocks, space, range.start..range.start + slice)?;
             let share = (u128::from(time) * u128::from(slice) / u128::from(len)) as u64;
-            match self.source.follow(&mut self.blocks, pass.first.member, pass.wanted(), share)? {
+            match self.source.follow(&mut self.blocks, pass.first.member, pass.wanted(), share, is_sound)? {
                 Ok(()) => return Ok(Some(pass)),
                 Err(Refusal::Memory) if slice > LEAST_SLICE => self.slice = slice.div_ceil(2),
                 Err(_) => return Ok(None),

@@ -6,7 +6,7 @@ use std::ops::Range;
 
 use super::blocks::{Block, Blocks, KEPT_PHRASES};
 use super::cost;
-use super::follow::{Allowance, Followed, PatchReference, Refusal, follow};
+use super::follow::{Allowance, Followed, PatchReference, Refusal, Rest, follow};
 use super::shared_file::SharedFile;
 use crate::archive::{DecodeOptions, Event, InOrder};
 use crate::format::{DECODER_MEMORY, Damage, DecodeError, RecordReader};
@@ -85,7 +85,7 @@ impl<R: Read + Seek> TextSource<R> {
         let (member, text) = (blocks.member_of(last), last.text.end - start.text.start);
         let held = member.opening.header.window.min(last.text.end - member.floor).saturating_add(DECODER_MEMORY);
         let on_disk = if self.options.memory.is_some_and(|limit| held > limit) { text } else { 0 };
-        cost::in_order(last.offset - start.opening.start, text, on_disk)
+        cost::in_order(last.offset - start.opening.start, text, on_disk).saturating_add(cost::START)
     }
 
     /// Whether a decoder is at work that can well go on to `block`.
@@ -99,13 +99,16 @@ impl<R: Read + Seek> TextSource<R> {
         block.number >= latest.number && block.text.start.saturating_sub(latest.text.end) <= NEAR.max(come)
     }
 
-    /// Follows the phrases of the stretches `wanted` in `member`, if that takes no more than `time`.
+    /// Follows the phrases of the stretches `wanted` from `member` on, if that takes no more than `time`.
+    ///
+    /// If the text before them `is_sound`, its start may be decoded in order instead.
     pub fn follow(
         &mut self,
         blocks: &mut Blocks<R>,
         member: usize,
         wanted: Vec<Range<u64>>,
         time: u64,
+        is_sound: bool,
     ) -> Result<Result<(), Refusal>, DecodeError> {
         self.way = Way::Neither;
         self.reference.take_if(|(held_for, _)| *held_for != member);
@@ -116,29 +119,63 @@ impl<R: Read + Seek> TextSource<R> {
         }
         let taken = DECODER_MEMORY + KEPT_PHRASES as u64 + blocks.layout.memory;
         let memory = self.options.memory.unwrap_or(u64::MAX).saturating_sub(taken).clamp(MEMORY.start, MEMORY.end);
-        let allowance = Allowance { time, memory: memory.min(usize::MAX as u64 / 4) };
+        let allowance = Allowance { time, memory: memory.min(usize::MAX as u64 / 4), is_sound };
         let outcome = match &mut self.reference {
-            None => follow(blocks, wanted, PatchReference { len: 0, read: &mut |_, _| () }, allowance)?,
+            None => follow(blocks, &wanted, PatchReference { len: 0, read: &mut |_, _| () }, allowance)?,
             Some((_, patch)) => {
                 let (len, read) =
                     (patch.reference_len(), &mut |offset, bytes: &mut _| patch.read_reference(offset, bytes));
-                let outcome = follow(blocks, wanted, PatchReference { len, read }, allowance)?;
+                let outcome = follow(blocks, &wanted, PatchReference { len, read }, allowance)?;
                 patch.check_reference().map(|()| outcome)?
             }
         };
-        Ok(outcome.map(|(followed, parsed_blocks)| {
-            self.ways.blocks_followed += parsed_blocks;
-            self.way = Way::Following(followed);
-        }))
+        let mut walked = match outcome {
+            Ok(walked) => walked,
+            Err(refusal) => return Ok(Err(refusal)),
+        };
+        match self.serve(blocks, member, &mut walked.rest, walked.memory) {
+            // The wanted bytes may depend on none of that.
+            Err(DecodeError::Damaged { .. } | DecodeError::WrongForerunner { .. } | DecodeError::OverBudget { .. }) => {
+                drop(walked);
+                return self.follow(blocks, member, wanted, time, false);
+            }
+            served => served?,
+        }
+        self.ways.blocks_followed += walked.blocks;
+        self.way = Way::Following(walked.rest.finish(wanted));
+        Ok(Ok(()))
+    }
+
+    /// Decodes what `member` may copy from, as far as `rest` wants it, with a history of up to `memory` bytes.
+    fn serve(
+        &mut self,
+        blocks: &mut Blocks<R>,
+        member: usize,
+        rest: &mut Rest,
+        memory: u64,
+    ) -> Result<(), DecodeError> {
+        if !rest.wants_text() {
+            return Ok(());
+        }
+        let chain = blocks.layout.members[member].chain;
+        let mut decoding = self.decoder_at(blocks, chain, self.options.memory.map(|_| memory + DECODER_MEMORY));
+        let mut next = blocks.layout.members[chain].blocks.start;
+        while rest.wants_text() {
+            let block = blocks.numbered(next)?;
+            self.ways.blocks_in_order += decode_through(&mut decoding, &mut next, &block)?;
+            rest.take(block.text.start, decoding.block());
+        }
+        Ok(())
     }
 
     /// Decodes in order up to `block`: onwards if the decoder is near, and else from the first member that it may need.
     pub fn decode_to(&mut self, blocks: &mut Blocks<R>, block: &Block) -> Result<(), DecodeError> {
         if !self.is_near(blocks, block) {
             self.reset();
-            blocks.forget_phrases();
+            // The heap may keep what following has freed. With no spool the window needs that memory more.
+            let freed = blocks.forget_phrases() * usize::from(self.options.spool_directory.is_some());
             let chain = blocks.member_of(block).chain;
-            let memory = self.options.memory.map(|limit| limit.saturating_sub(blocks.layout.memory));
+            let memory = self.options.memory.map(|limit| limit.saturating_sub(blocks.layout.memory + freed as u64));
             let next = blocks.layout.members[chain].blocks.start;
             self.way = Way::InOrder(self.decoder_at(blocks, chain, memory), next, block.clone());
         }
@@ -154,12 +191,8 @@ impl<R: Read + Seek> TextSource<R> {
             }
             Way::InOrder(decoding, next, latest) => {
                 *latest = block.clone();
-                while *next <= block.number {
-                    if let Event::Block { .. } = decoding.next()?.ok_or(Damage::Index.at(block.offset))? {
-                        (*next, self.ways.blocks_in_order) = (*next + 1, self.ways.blocks_in_order + 1);
-                    }
-                }
-                if decoding.block().len() == block.size() { Ok(()) } else { Err(Damage::Index.at(block.offset)) }
+                self.ways.blocks_in_order += decode_through(decoding, next, block)?;
+                Ok(())
             }
             Way::Neither => unreachable!("a pass chooses its way first"),
         }
@@ -180,4 +213,19 @@ impl<R: Read + Seek> TextSource<R> {
         records.set_readiness(|| true);
         Box::new(InOrder::new(records, &DecodeOptions { memory, ..self.options.clone() }))
     }
+}
+
+/// Decodes from the block with the number `next` through `block`, and returns how many blocks that was.
+fn decode_through<R: Read + Seek>(
+    decoding: &mut Decoding<R>,
+    next: &mut u64,
+    block: &Block,
+) -> Result<u64, DecodeError> {
+    let first = *next;
+    while *next <= block.number {
+        if let Event::Block { .. } = decoding.next()?.ok_or(Damage::Index.at(block.offset))? {
+            *next += 1;
+        }
+    }
+    if decoding.block().len() == block.size() { Ok(*next - first) } else { Err(Damage::Index.at(block.offset)) }
 }

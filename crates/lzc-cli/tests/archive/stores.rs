@@ -9,8 +9,8 @@ use tempfile::TempDir;
 
 use crate::crafted::Member;
 use crate::entries::{check_index, contents, named, tar_of};
-use crate::parts::{agrees, open, seekable};
-use crate::texts::{genomes, versions};
+use crate::parts::{agrees, open, range_of, seekable};
+use crate::texts::{genomes, versions, words};
 use crate::{CODES, MIB, compress, decode, decode_with, decoding_within, mixed, options, random};
 
 struct Store {
@@ -72,6 +72,46 @@ fn a_version_costs_what_is_new_and_all_come_back() {
         agrees(&mut reader, &text, 20);
         assert!(options.code == Code::Adaptive || reader.ways().blocks_followed > 0, "-9 takes the fitted code");
     }
+}
+
+/// Six versions of a text of short phrases, each with edits all over.
+fn append_daily(store: &Store) -> Vec<Vec<u8>> {
+    let mut rng = fastrand::Rng::with_seed(1);
+    let edited = |last: &Vec<u8>| {
+        let mut version = Vec::new();
+        for part in last.chunks(5000) {
+            let at = rng.usize(..part.len());
+            version.extend([&part[..at], &random(rng.u64(..), rng.usize(..3)), &part[at + 1..]].concat());
+        }
+        Some(version)
+    };
+    let versions = Vec::from_iter(std::iter::successors(Some(words(1, 3 * MIB)), edited).take(6));
+    for version in &versions {
+        store.append(&quick().with_limits(1 << 26, 200_000), "daily", version).unwrap();
+    }
+    versions
+}
+
+#[test]
+fn late_versions_are_followed_together_to_the_first_which_is_decoded_in_order() {
+    let store = Store::holding(b"");
+    let (text, archive) = (append_daily(&store).concat(), store.bytes());
+    let (mut reader, range) = (open(&archive), text.len() - 7 * MIB..text.len());
+    assert!(range_of(&mut reader, range.clone()).unwrap() == text[range]);
+    let (ways, all) = (reader.ways(), Summary::of(&archive[..]).unwrap().blocks);
+    assert!((all / 12..=all / 5).contains(&ways.blocks_in_order), "{ways} of {all}");
+    assert!(ways.blocks_followed + ways.blocks_in_order <= all, "{ways} of {all}");
+    agrees(&mut reader, &text, 20);
+}
+
+#[test]
+fn a_version_is_read_past_damage_to_text_that_it_does_not_copy() {
+    let store = Store::holding(b"");
+    let middle = store.append(&quick(), "noise", &random(2, 100_000)).unwrap() as usize / 2;
+    let (versions, mut archive) = (append_daily(&store), store.bytes());
+    archive[middle] ^= 1;
+    assert!(named(&mut open(&archive), "daily").unwrap() == versions[5]);
+    assert!(matches!(range_of(&mut open(&archive), 0..100_000), Err(DecodeError::Damaged { .. })));
 }
 
 #[test]

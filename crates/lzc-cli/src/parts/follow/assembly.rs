@@ -2,64 +2,61 @@
 
 use std::ops::Range;
 
-use lz_core::internal::{OutOfMemory, Pages};
+use bytemuck::{Pod, Zeroable};
+use lz_core::internal::{Growing, OutOfMemory, Pages};
 
-use super::requests::Request;
+use super::request::Request;
 
 /// `len` bytes of the result at `to` are those at `from`, one at a time.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Pod, Zeroable)]
+#[repr(C)]
 struct Filling {
     to: u32,
     from: u32,
     len: u32,
 }
 
-/// The fillings are kept in lists of this length, so that none is moved as they grow.
-const LIST: usize = 1 << 13;
-
 #[derive(Debug)]
 pub(super) struct Assembly {
     bytes: Pages<u8>,
-    full_lists: Vec<Vec<Filling>>,
-    list: Vec<Filling>,
+    fillings: Growing<Filling>,
+    /// The bytes that have neither been written nor got a filling.
+    pub missing: u64,
 }
 
 impl Assembly {
     pub fn new(len: usize) -> Result<Self, OutOfMemory> {
-        Ok(Self { bytes: Pages::zeroed(len)?, full_lists: Vec::new(), list: Vec::with_capacity(LIST) })
+        Ok(Self { bytes: Pages::zeroed(len)?, fillings: Growing::default(), missing: len as u64 })
     }
 
     pub fn memory(&self) -> usize {
-        self.bytes.len() + (self.full_lists.len() + 1) * LIST * size_of::<Filling>()
+        self.bytes.len() + self.fillings.bytes()
     }
 
+    /// The caller must write all of it.
     #[inline(always)]
     pub fn place_of(&mut self, request: Request) -> &mut [u8] {
+        self.missing -= u64::from(request.len);
         &mut self.bytes[request.place as usize..][..request.len as usize]
     }
 
     /// Says that a request's bytes are those at `from`. Whatever fills those must be said later.
     #[inline(always)]
-    pub fn fill_later(&mut self, request: Request, from: u32) {
-        if self.list.len() == LIST {
-            self.full_lists.push(std::mem::replace(&mut self.list, Vec::with_capacity(LIST)));
-        }
-        self.list.push(Filling { to: request.place, from, len: request.len });
+    pub fn fill_later(&mut self, request: Request, from: u32) -> Result<(), OutOfMemory> {
+        self.missing -= u64::from(request.len);
+        self.fillings.push(Filling { to: request.place, from, len: request.len })
     }
 
     /// Makes the fillings. The result holds the stretches `wanted`, in their order.
     pub fn finish(mut self, wanted: Vec<Range<u64>>) -> Followed {
         let bytes = &mut self.bytes[..];
-        self.full_lists.push(self.list);
-        for list in self.full_lists.into_iter().rev() {
-            for &Filling { to, from, len } in list.iter().rev() {
-                let (mut to, from, end) = (to as usize, from as usize, (to + len) as usize);
-                // Where it overlaps its source, the part that can be copied at once doubles.
-                while to < end {
-                    let len = (end - to).min(to.wrapping_sub(from));
-                    bytes.copy_within(from..from + len, to);
-                    to += len;
-                }
+        for &Filling { to, from, len } in self.fillings.iter().rev() {
+            let (mut to, from, end) = (to as usize, from as usize, (to + len) as usize);
+            // Where it overlaps its source, the part that can be copied at once doubles.
+            while to < end {
+                let len = (end - to).min(to.wrapping_sub(from));
+                bytes.copy_within(from..from + len, to);
+                to += len;
             }
         }
         Followed { bytes: self.bytes, wanted, block: Block::Within(0..0), patchwork: Vec::new() }

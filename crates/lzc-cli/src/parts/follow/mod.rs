@@ -8,11 +8,18 @@
 //! - Where two requests overlap, one is to be filled from the other's place. That bounds the work.
 //!
 //! At the end those fillings are made, the last one first.
+//!
+//! Where most of the remaining text is wanted, as in the first version of a store, each short phrase would cost a request.
+//! The walk then stops, and leaves its [`Rest`] to a decoder that goes in order.
 
 mod assembly;
 mod cursor;
-mod requests;
+mod queue;
+mod request;
+mod rest;
+mod stacks;
 mod walk;
 
 pub(super) use assembly::Followed;
+pub(super) use rest::Rest;
 pub(super) use walk::{Allowance, PatchReference, Refusal, follow};

@@ -3,14 +3,16 @@
 use std::io::{Read, Seek};
 use std::ops::Range;
 
-use lz_core::internal::Cpu;
+use lz_core::internal::{Cpu, OutOfMemory};
 
-use super::assembly::{Assembly, Followed};
+use super::assembly::Assembly;
 use super::cursor::Cursor;
-use super::requests::{Request, Requests};
+use super::queue::Queue;
+use super::request::Request;
+use super::rest::Rest;
 use crate::codes::Streams;
 use crate::format::{Damage, DecodeError};
-use crate::parts::blocks::Blocks;
+use crate::parts::blocks::{Block, Blocks, Parsed};
 use crate::parts::cost;
 
 /// The most bytes that are put together at a time. More would delay the first of them, and save little.
@@ -25,6 +27,8 @@ const BETWEEN_CHECKS: u64 = 50_000;
 pub(crate) struct Allowance {
     pub time: u64,
     pub memory: u64,
+    /// Whether the text can be decoded in order from its start, as far as is known.
+    pub is_sound: bool,
 }
 
 /// Why phrases were not followed.
@@ -42,22 +46,30 @@ pub(crate) struct PatchReference<'a> {
     pub read: &'a mut dyn FnMut(u64, &mut [u8]),
 }
 
-/// Puts together the stretches `wanted` of the text of one member or store, and counts the blocks that it parses.
+/// How far a walk has come.
+pub(crate) struct Walked {
+    pub rest: Rest,
+    pub blocks: u64,
+    /// What the allowance leaves for the history of a decoder that serves the rest.
+    pub memory: u64,
+}
+
+/// Goes back from the stretches `wanted` of the text of one member or store.
 pub(crate) fn follow<R: Read + Seek>(
     blocks: &mut Blocks<R>,
-    wanted: Vec<Range<u64>>,
+    wanted: &[Range<u64>],
     reference: PatchReference,
     allowance: Allowance,
-) -> Result<Result<(Followed, u64), Refusal>, DecodeError> {
+) -> Result<Result<Walked, Refusal>, DecodeError> {
     let len = wanted.iter().map(|stretch| stretch.end - stretch.start).sum::<u64>();
     if len > MOST_BYTES.min(allowance.memory / 4 * 3) {
         return Ok(Err(Refusal::Memory));
     }
-    let (requests, assembly) = (Requests::new(), Assembly::new(len as usize)?);
+    let (requests, assembly) = (Queue::new(), Assembly::new(len as usize)?);
     let (mut walk, mut place) = (Walk { requests, assembly, reference, allowance, time: cost::bytes(len) }, 0);
     for stretch in wanted.iter().filter(|stretch| !stretch.is_empty()) {
         let len = (stretch.end - stretch.start) as u32;
-        walk.requests.push(Request { end: stretch.end, len, place });
+        walk.requests.push(Request { end: stretch.end, len, place })?;
         place += len;
     }
 
@@ -65,7 +77,8 @@ pub(crate) fn follow<R: Read + Seek>(
     while let Some(request) = next {
         let block = blocks.at_text(request.end - 1)?;
         let Some(parsed) = blocks.phrases(&block)? else { return Ok(Err(Refusal::NeedsHistory)) };
-        (walk.time, parsed_blocks) = (walk.time + cost::block(parsed.payload_size), parsed_blocks + 1);
+        let time_if_decoded = walk.time + cost::in_order(parsed.payload_size as u64, block.size() as u64, 0);
+        (walk.time, parsed_blocks) = (walk.time + cost::block(&parsed), parsed_blocks + 1);
         let member = blocks.member_of(&block);
         let reach = Reach { floor: member.floor, reference: walk.reference.len, window: member.opening.header.window };
         let outcome = Cpu::detect().run(
@@ -78,13 +91,30 @@ pub(crate) fn follow<R: Read + Seek>(
             (Err(Stop::Damaged(_)), Some(fault)) => return Err(blocks.layout.faults[fault].error.repeated()),
             (Err(Stop::Damaged(damage)), None) => return Err(damage.at(block.offset)),
         };
+        if next.is_some() && walk.time > time_if_decoded && allowance.is_sound {
+            match walk.stops_before(blocks, &block, &parsed) {
+                Ok(false) => {}
+                Ok(true) => break,
+                Err(refusal) => return Ok(Err(refusal)),
+            }
+        }
     }
-    Ok(Ok((walk.assembly.finish(wanted), parsed_blocks)))
+    let memory = walk.memory_for_decoding();
+    if let Some(request) = next {
+        walk.requests.push(request)?;
+    }
+    Ok(Ok(Walked { rest: Rest::new(walk.requests.into_list()?, walk.assembly), blocks: parsed_blocks, memory }))
 }
 
 enum Stop {
     Refused(Refusal),
     Damaged(Damage),
+}
+
+impl From<OutOfMemory> for Stop {
+    fn from(_: OutOfMemory) -> Self {
+        Self::Refused(Refusal::Memory)
+    }
 }
 
 /// What the copies of a member may reach.
@@ -111,7 +141,7 @@ impl Reach {
 }
 
 struct Walk<'a> {
-    requests: Requests,
+    requests: Queue,
     assembly: Assembly,
     reference: PatchReference<'a>,
     allowance: Allowance,
@@ -136,7 +166,7 @@ impl Walk<'_> {
             }
             cursor.go_back_to(request.end - 1);
             if request.end <= cursor.copy.start {
-                let piece = self.take_piece(&mut request, cursor.start);
+                let piece = self.take_piece(&mut request, cursor.start)?;
                 let literals = &cursor.literals_from(piece.start())[..piece.len as usize];
                 self.assembly.place_of(piece).copy_from_slice(literals);
             } else {
@@ -150,6 +180,29 @@ impl Walk<'_> {
         Ok(Some(request))
     }
 
+    /// Whether the text before `block` had better be decoded in order. Fails if neither way is affordable.
+    fn stops_before<R: Read + Seek>(
+        &self,
+        blocks: &Blocks<R>,
+        block: &Block,
+        parsed: &Parsed,
+    ) -> Result<bool, Refusal> {
+        let ((archive, text), header) = (blocks.sizes_before(block), &blocks.member_of(block).opening.header);
+        let following = cost::following(archive, text, self.assembly.missing, parsed);
+        // A patch's reference has a decoder already.
+        let fits = header.reference.is_none() && text.min(header.window) <= self.memory_for_decoding();
+        let decoding = if fits { cost::START + cost::in_order(archive, text, 0) } else { u64::MAX };
+        if self.time.saturating_add(following.min(decoding)) > self.allowance.time {
+            return Err(Refusal::Time);
+        }
+        Ok(decoding < following)
+    }
+
+    /// The requests count twice, since they are copied to one list for that.
+    fn memory_for_decoding(&self) -> u64 {
+        self.allowance.memory.saturating_sub((2 * self.requests.memory() + self.assembly.memory()) as u64)
+    }
+
     fn check_allowance(&self) -> Result<(), Refusal> {
         if (self.requests.memory() + self.assembly.memory()) as u64 > self.allowance.memory {
             return Err(Refusal::Memory);
@@ -159,18 +212,18 @@ impl Walk<'_> {
 
     /// Takes off the part of the last request from `floor` on. All others that overlap it are filled from this request.
     #[inline(always)]
-    fn take_piece(&mut self, request: &mut Request, floor: u64) -> Request {
+    fn take_piece(&mut self, request: &mut Request, floor: u64) -> Result<Request, OutOfMemory> {
         let start = floor.max(request.start());
         while let Some(mut other) = self.requests.pop_beyond(start) {
             let shared = other.split_off(other.start().max(request.start()));
-            self.assembly.fill_later(shared, request.place_of(shared.start()));
+            self.assembly.fill_later(shared, request.place_of(shared.start()))?;
             if other.len > 0 {
-                self.requests.push(other);
+                self.requests.push(other)?;
             }
             self.time += cost::PIECE;
         }
         self.time += cost::PIECE;
-        request.split_off(start)
+        Ok(request.split_off(start))
     }
 
     #[inline(always)]
@@ -183,23 +236,23 @@ impl Walk<'_> {
     ) -> Result<(), Stop> {
         let start = copy.start + reach.in_reference(&copy, distance)?;
         if request.end <= start {
-            let piece = self.take_piece(request, copy.start);
+            let piece = self.take_piece(request, copy.start)?;
             let offset = reach.reference + (piece.start() - reach.floor) - distance;
             (self.reference.read)(offset, self.assembly.place_of(piece));
             self.time += cost::from_reference(piece.len);
             return Ok(());
         }
-        let piece = self.take_piece(request, start);
+        let piece = self.take_piece(request, start)?;
         if piece.end - distance > start {
-            self.serve_from_period(piece, start, distance);
+            self.serve_from_period(piece, start, distance)?;
         } else if piece.start() - distance >= request.start() {
-            self.assembly.fill_later(piece, request.place_of(piece.start() - distance));
+            self.assembly.fill_later(piece, request.place_of(piece.start() - distance))?;
         } else if copy.end - start < LONG_COPY {
-            self.requests.push(piece.moved_back(distance));
+            self.requests.push(piece.moved_back(distance))?;
         } else {
-            self.requests.push_in_line(piece.moved_back(distance));
+            self.requests.push_in_line(piece.moved_back(distance))?;
             if request.len == 0 && piece.start() > start {
-                self.time += self.requests.move_back(start, distance) * cost::MOVE;
+                self.time += self.requests.move_back(start, distance)? * cost::MOVE;
             }
         }
         Ok(())
@@ -207,16 +260,16 @@ impl Walk<'_> {
 
     /// Serves a piece of a copy from `start` on that overlaps its source. It is made from the `period` bytes before that.
     #[inline(never)]
-    fn serve_from_period(&mut self, mut piece: Request, start: u64, period: u64) {
+    fn serve_from_period(&mut self, mut piece: Request, start: u64, period: u64) -> Result<(), OutOfMemory> {
         if u64::from(piece.len) > period {
             let repeats = piece.split_off(piece.start() + period);
-            self.assembly.fill_later(repeats, piece.place);
+            self.assembly.fill_later(repeats, piece.place)?;
         }
         let phase = (piece.start() - start) % period;
         if u64::from(piece.len) > period - phase {
             let wrapped = piece.split_off(piece.start() + period - phase);
-            self.requests.push(Request { end: start - period + u64::from(wrapped.len), ..wrapped });
+            self.requests.push(Request { end: start - period + u64::from(wrapped.len), ..wrapped })?;
         }
-        self.requests.push(Request { end: start - period + phase + u64::from(piece.len), ..piece });
+        self.requests.push(Request { end: start - period + phase + u64::from(piece.len), ..piece })
     }
 }
