@@ -24,6 +24,10 @@ fn a_file_is_its_own_history_and_a_pipe_has_a_spool_with_no_name() {
     assert_eq!(sandbox.names(), ["t", "t.lzc"]);
     let partly_read = format!("(echo first; cat t) > u; {{ read; TMPDIR=none {compress}; }} < u");
     sandbox.run(&format!("{partly_read} | cmp - t.lzc")).silent();
+
+    let append = format!("{compress} --name t --append-to");
+    sandbox.run(&format!("TMPDIR=none {append} a t && cat t | TMPDIR=. {append} b && cmp a b")).silent();
+    assert!(sandbox.read("a").len() < 400_000);
 }
 
 #[test]

@@ -58,6 +58,9 @@ fn append(settings: &Settings, options: &Options, store: &mut Store, additions: 
     for (addition, entry) in additions.iter().zip(entry_names(settings, additions)) {
         let mut input = addition.open(store, settings).with_context(|| format!("cannot read {}", addition.name()))?;
         input.read_ahead(plan.ledger().read_ahead);
+        if let ([_], Some((file, offset))) = (additions, input.for_reading_again()) {
+            appender.input_is_in(file, offset);
+        }
         let mut watched = PackedInput::new(&mut input, options.inflate);
         let size = match appender.add(entry.as_encoded_bytes(), &mut watched as &mut dyn Read) {
             Err(AppendError::Encode(EncodeError::Read(error))) => {

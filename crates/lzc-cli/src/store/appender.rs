@@ -110,6 +110,14 @@ impl Appender {
         }
     }
 
+    /// As [`Encoder::input_is_in`], where there is to be one entry.
+    #[cfg(feature = "cli")]
+    pub(crate) fn input_is_in(&mut self, file: File, offset: u64) {
+        if let Some(encoder) = &mut self.encoder {
+            encoder.input_is_in(file, offset);
+        }
+    }
+
     /// Reads `input` to its end as the entry `name`, and returns its size.
     pub fn add(&mut self, name: &[u8], input: impl Read) -> Result<u64, AppendError> {
         let mut encoder = self.encoder.take().ok_or(EncodeError::AlreadyFailed)?;
