@@ -10,14 +10,14 @@ use super::blocks::Blocks;
 use super::follow::Refusal;
 use super::pass::{Pass, Space};
 use super::survey::Survey;
-use super::text_source::{TextSource, Ways};
+use super::text_source::{TextSource, Ways, bars_only_order};
 use crate::archive::DecodeOptions;
 use crate::format::DecodeError;
 
 /// A slice is halved no further.
 const LEAST_SLICE: u64 = 64 << 10;
-/// Where damage bars the way in order, following may take so many times as long as that would have.
-const PAST_DAMAGE: u64 = 16;
+/// Where the way in order is barred, following may take so many times as long as that would have.
+const WHEN_BARRED: u64 = 16;
 
 #[derive(Debug)]
 pub(crate) struct Ranges<R> {
@@ -59,11 +59,8 @@ impl<R: Read + Seek> Ranges<R> {
         let current = self.pass.take().filter(|pass| pass.serves(space, position, self.source.is_in_order()));
         let pass = match current.map(|pass| self.advance(pass, position)) {
             Some(Ok(pass)) => Ok(pass),
-            // The damage may lie only on the way there.
-            Some(Err(DecodeError::Damaged { .. })) | None => {
-                self.start(space, position, request).and_then(|pass| self.advance(pass, position))
-            }
-            Some(Err(error)) => Err(error),
+            Some(Err(error)) if !bars_only_order(&error) => Err(error),
+            _ => self.start(space, position, request).and_then(|pass| self.advance(pass, position)),
         };
         Ok(self.pass.insert(pass.inspect_err(|_| self.source.reset())?).bytes(&self.source, position))
     }
@@ -97,10 +94,10 @@ impl<R: Read + Seek> Ranges<R> {
         pass.open_up(own.end);
         let error = match self.source.decode_to(&mut self.blocks, &pass.first) {
             Ok(()) => return Ok(pass),
-            Err(error @ (DecodeError::Damaged { .. } | DecodeError::WrongForerunner { .. })) => error,
+            Err(error) if bars_only_order(&error) => error,
             Err(error) => return Err(error),
         };
-        self.follow(space, range, (time.0.saturating_mul(PAST_DAMAGE), len), false)?.ok_or(error)
+        self.follow(space, range, (time.0.saturating_mul(WHEN_BARRED), len), false)?.ok_or(error)
     }
 
     /// A pass over the first slice of `range` that follows phrases, if it can within its share of `time` for `len` bytes.

@@ -45,6 +45,12 @@ impl fmt::Display for Ways {
     }
 }
 
+/// Whether following may succeed where decoding in order has failed so: it needs no history, and not every block.
+pub(super) fn bars_only_order(error: &DecodeError) -> bool {
+    use DecodeError::{Damaged, History, OverBudget, WrongForerunner};
+    matches!(error, Damaged { .. } | WrongForerunner { .. } | OverBudget { .. } | History(_))
+}
+
 type Decoding<R> = Box<InOrder<SharedFile<R>>>;
 
 #[derive(Debug)]
@@ -134,8 +140,7 @@ impl<R: Read + Seek> TextSource<R> {
             Err(refusal) => return Ok(Err(refusal)),
         };
         match self.serve(blocks, member, &mut walked.rest, walked.memory) {
-            // The wanted bytes may depend on none of that.
-            Err(DecodeError::Damaged { .. } | DecodeError::WrongForerunner { .. } | DecodeError::OverBudget { .. }) => {
+            Err(error) if bars_only_order(&error) => {
                 drop(walked);
                 return self.follow(blocks, member, wanted, time, false);
             }

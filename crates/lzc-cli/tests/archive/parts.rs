@@ -7,7 +7,7 @@ use lzc_cli::{ArchiveReader, Code, Damage, DecodeError, DecodeOptions, Options, 
 
 use crate::crafted::Member;
 use crate::records::{STREAMS, blocks, records};
-use crate::texts::{bases, echoes, genomes, versions, wrapped};
+use crate::texts::{bases, echoes, genomes, versions, words, wrapped};
 use crate::{CODES, MIB, compress, decoding_within, mixed, options, random};
 
 pub type Parts<'a> = ArchiveReader<Cursor<&'a [u8]>>;
@@ -123,6 +123,15 @@ fn a_range_whose_sources_outgrow_memory_goes_in_slices_with_no_spool() {
     let mut reader = ArchiveReader::with_options(Cursor::new(&archive[..]), &decoding_within(1 << 20, None)).unwrap();
     assert!(range_of(&mut reader, text.len() - len..text.len()).unwrap() == noise);
     assert_eq!(reader.ways().blocks_in_order, 0);
+}
+
+#[test]
+fn a_range_that_would_be_decoded_in_order_is_followed_if_there_is_no_room_for_that() {
+    let text = words(1, 2 * MIB).repeat(6);
+    let archive = compress(&text, &options(1, Code::Auto));
+    let mut reader = ArchiveReader::with_options(Cursor::new(&archive[..]), &decoding_within(5 << 20, None)).unwrap();
+    assert!(range_of(&mut reader, MIB..text.len()).unwrap() == text[MIB..]);
+    assert!(reader.ways().blocks_followed > 0 && reader.ways().blocks_in_order > 0, "{}", reader.ways());
 }
 
 #[test]
