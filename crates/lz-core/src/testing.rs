@@ -9,7 +9,7 @@ use crate::text::{Census, PackedText};
 use crate::workers::Workers;
 
 pub(crate) fn packed(text: &[u8], bits: usize) -> PackedText {
-    let mut held = Growing::new().unwrap();
+    let mut held = Growing::default();
     held.extend(text).unwrap();
     PackedText::new(held, &Census::of(text, &Workers::new(1)), bits).unwrap()
 }

@@ -192,7 +192,7 @@ mod tests {
         for _ in 0..200 {
             let (len, width) = (rng.usize(1..400), rng.usize(1..150));
             let plain: Vec<[u32; 2]> = (0..len).map(|_| [rng.u32(..width as u32), rng.u32(..100)]).collect();
-            let mut points = Growing::new().unwrap();
+            let mut points = Growing::default();
             points.extend(&plain).unwrap();
             let sizes = TimedSizes { fan_bits: rng.u32(1..5), scan_limit: rng.usize(..3).pow(4) };
             let allowance = &mut Allowance { taken: 0, limit: u64::MAX };
