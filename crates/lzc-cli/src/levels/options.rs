@@ -56,6 +56,8 @@ pub struct Options {
     pub seekable: bool,
     /// Whether encoders hand on their index of the reference. All that do must have the same options, but for `threads`.
     pub(crate) shares_index: bool,
+    /// Whether the member goes into a store, where [`Code::Auto`] means the fitted code at level 9 too.
+    pub(crate) is_appended: bool,
     /// Replaces the most history that is kept in memory.
     pub(super) max_resident: Option<usize>,
     pub(super) max_lap: Option<usize>,
@@ -80,6 +82,7 @@ impl Default for Options {
             inflate: false,
             seekable: false,
             shares_index: false,
+            is_appended: false,
             max_resident: None,
             max_lap: None,
             max_block: MAX_BLOCK,

@@ -16,7 +16,7 @@ impl Recipe {
     pub fn code(&self) -> Code {
         match self.options.code {
             // An adaptive block cannot be read without the text before it.
-            Code::Auto if self.options.seekable => Code::Auto,
+            Code::Auto if self.options.seekable || self.options.is_appended => Code::Auto,
             Code::Auto => self.level.code,
             code => code,
         }

@@ -55,11 +55,16 @@ impl Appender {
     /// The history holds at least the whole latest entry. A long one goes to [`Options::spool_directory`], and without
     /// that takes memory. `sizes` are those of the inputs to come, as far as they are known: with that directory, the
     /// window is widened so that each reaches the whole of the one before.
+    ///
+    /// [`Code::Auto`] means the fitted code at level 9 too, so that later appends and reads need not decode everything.
     pub fn new(store: File, options: &Options, sizes: &[u64]) -> Result<Self, AppendError> {
         if options.reference.is_some() {
             return Err(AppendError::Patch);
         }
-        let (mut options, window) = (options.clone(), Plan::new(options, None)?.window());
+        let mut options = options.clone();
+        options.is_appended = true;
+        let plan = Plan::new(&options, None)?;
+        let window = plan.window();
         store.lock().map_err(AppendError::Lock)?;
         let cut_off = cut_torn_tail(&store, &options)?;
         let (mut sequel, mut start, mut shortfall) = (Sequel::default(), 0, false);
@@ -77,7 +82,7 @@ impl Appender {
         }
 
         let neighbours = sizes.array_windows().map(|[first, second]| first.saturating_add(*second)).max();
-        if options.code == Code::Adaptive && sequel.reach > 0 {
+        if plan.code() == Code::Adaptive && sequel.reach > 0 {
             // That code predicts from bytes at any distance that the decoder has, and an appended member has no window.
             options.window = Some(u64::MAX);
         } else if options.window.is_none() && options.spool_directory.is_some() {

@@ -70,8 +70,27 @@ fn a_version_costs_what_is_new_and_all_come_back() {
         );
         let mut reader = open(&archive);
         agrees(&mut reader, &text, 20);
-        assert!(options.code == Code::Adaptive || reader.ways().blocks_followed > 0, "-9 takes the fitted code");
+        assert!(options.code == Code::Adaptive || reader.ways().blocks_followed > 0);
     }
+}
+
+#[test]
+fn level_9_takes_the_adaptive_code_only_if_told_and_is_sound_beyond_the_window() {
+    // The copy from the end of the history leaves a distance that is wider than the window, for the words after it.
+    let first = words(1, 30_000);
+    let versions = [first.clone(), [&words(2, 20_000), &first[10_000..], &words(3, 20_000)].concat()];
+    let stored = |level, code| {
+        let (store, mut options) = (Store::holding(b""), options(level, code));
+        options.window = Some(2500);
+        for version in &versions {
+            store.append(&options, "text", version).unwrap();
+        }
+        assert!(decode(&store.bytes()).unwrap() == versions.concat(), "level {level}, {code:?}");
+        store.bytes()
+    };
+    let fitted = stored(8, Code::Auto);
+    assert!(stored(9, Code::Auto) == fitted);
+    assert!(stored(9, Code::Adaptive).len() < fitted.len());
 }
 
 /// Six versions of a text of short phrases, each with edits all over.
