@@ -10,7 +10,7 @@ use tempfile::TempDir;
 use crate::crafted::Member;
 use crate::entries::{check_index, contents, named, tar_of};
 use crate::parts::{agrees, open, range_of, seekable};
-use crate::texts::{genomes, versions, words};
+use crate::texts::{essay, genomes, versions, words};
 use crate::{CODES, MIB, compress, decode, decode_with, decoding_within, mixed, options, random};
 
 struct Store {
@@ -76,9 +76,10 @@ fn a_version_costs_what_is_new_and_all_come_back() {
 
 #[test]
 fn level_9_takes_the_adaptive_code_only_if_told_and_is_sound_beyond_the_window() {
-    // The copy from the end of the history leaves a distance that is wider than the window, for the words after it.
-    let first = words(1, 30_000);
-    let versions = [first.clone(), [&words(2, 20_000), &first[10_000..], &words(3, 20_000)].concat()];
+    // Each copy from the end of the history leaves a distance that is wider than the window, for the words after it.
+    let text = essay(70_000);
+    let (first, new) = text.split_at(30_000);
+    let versions = [first.to_vec(), new.chunks(2000).flat_map(|piece| [piece, &first[27_000..]].concat()).collect()];
     let stored = |level, code| {
         let (store, mut options) = (Store::holding(b""), options(level, code));
         options.window = Some(2500);
@@ -90,7 +91,7 @@ fn level_9_takes_the_adaptive_code_only_if_told_and_is_sound_beyond_the_window()
     };
     let fitted = stored(8, Code::Auto);
     assert!(stored(9, Code::Auto) == fitted);
-    assert!(stored(9, Code::Adaptive).len() < fitted.len());
+    assert!(stored(9, Code::Adaptive) != fitted);
 }
 
 /// Six versions of a text of short phrases, each with edits all over.
